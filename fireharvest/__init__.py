@@ -1,0 +1,34 @@
+"""How much timber to cut, where and when, in a forest that burns.
+
+The names in `__all__` are the public API. Everything else may change.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from fireharvest.errors import FireharvestError, InfeasibleError, ScenarioError, SolverError
+
+if TYPE_CHECKING:
+    from fireharvest.api import Result, Scenario, build_model, load, solve
+
+__version__ = "0.1.0"
+__all__ = [
+    "FireharvestError",
+    "InfeasibleError",
+    "Result",
+    "Scenario",
+    "ScenarioError",
+    "SolverError",
+    "__version__",
+    "build_model",
+    "load",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """The API is imported on first use, so that the command starts quickly."""
+    if name in __all__:
+        from importlib import import_module
+
+        return getattr(import_module("fireharvest.api"), name)
+    raise AttributeError(f"module 'fireharvest' has no attribute '{name}'")

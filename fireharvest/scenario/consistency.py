@@ -1,0 +1,89 @@
+"""Settings that contradict each other, and settings that are legal but surely a slip."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from fireharvest.scenario.inventory import Inventory
+from fireharvest.scenario.layers import Tree
+from fireharvest.scenario.names import name_key
+from fireharvest.scenario.schema import RULES, Selector, Settings
+from fireharvest.scenario.values import rate
+from fireharvest.words import listing, percent, period_ranges
+
+Finding = tuple[str, tuple[str | int, ...]]  # a message, and the path of its key
+HIGH_RATE = 0.2
+NO_PRICE = "`objective: value` needs a price for {}; add `harvest: {{price: ...}}` or a value curve"
+
+
+def contradictions(tree: Tree, settings: Settings | None, regions: list[str]) -> Iterator[Finding]:
+    """The first two read the tree, so that they are reported even beside other faults."""
+    with suppress(ValueError):
+        if rate(tree.get("discount_rate")) == 0 and _word(tree, "terminal") in ("", "stand_value"):
+            message = (
+                "`terminal: stand_value`, the default, needs a discount rate above 0; "
+                "set `terminal: none`, or give terminal values by type and age"
+            )
+            yield message, ("discount_rate",)
+    if _word(tree, "objective") == "value" and not _has_a_price(tree):
+        yield NO_PRICE.format("timber"), ("objective",)
+    if settings is None:
+        return
+    if settings.discount_rate > 0:
+        years = (settings.horizon.periods + 1) * settings.horizon.period_years
+        if (1 + settings.discount_rate) ** -years < 1e-200:
+            message = f"discounting for {years:,.0f} years leaves no weight; plan fewer periods"
+            yield message, ("horizon", "periods")
+    for index, change in enumerate(settings.land_changes):
+        if change.region is None and len(regions) > 1:
+            message = f"missing; say which of {listing(regions)} this land is in"
+            yield message, ("land_changes", index, "region")
+
+
+def slips(settings: Settings, inventory: Inventory) -> Iterator[Finding]:
+    yield from _money_without_value(settings)
+    rates = {("discount_rate",): settings.discount_rate}
+    for path, value in (rates | {("fire", "annual_rate"): settings.fire.annual_rate}).items():
+        if value and value > HIGH_RATE:
+            yield f"{percent(value)} a year is very high; did you mean {value:g}%?", path
+    for key in RULES:
+        for index, rule in enumerate(getattr(settings, key).rules):
+            if rule.model_fields_set <= Selector.model_fields.keys():
+                yield "this rule sets nothing", (key, "rules", index)
+    flow = settings.flow
+    if flow.model_fields_set and flow.max_decrease is None and flow.max_increase is None:
+        yield "has no effect without `max_decrease` or `max_increase`", ("flow",)
+    for index, change in enumerate(settings.land_changes):
+        if change.period > settings.horizon.periods:
+            message = f"{period_ranges([change.period])} is past the horizon, so this has no effect"
+            yield message, ("land_changes", index)
+    used = set(inventory.access[inventory.access >= 0].tolist())
+    for code, label in enumerate(settings.roading):
+        if code not in used:
+            yield "no row of the inventory has this `access` label", ("roading", label)
+
+
+def _money_without_value(settings: Settings) -> Iterator[Finding]:
+    if settings.objective == "value":
+        return
+    harvest = settings.harvest
+    given = {
+        ("regions",): any(region.harvest_cost for region in settings.regions.values()),
+        ("regeneration", "planting_cost"): any(settings.regeneration.planting_cost.values()),
+        ("value_curves",): bool(settings.value_curves),
+        ("harvest",): any(part.price is not None for part in (harvest, *harvest.rules)),
+    }
+    message = "costs and prices have no effect under `objective: volume`; set `objective: value`"
+    yield from ((message, path) for path, is_given in given.items() if is_given)
+
+
+def _word(tree: Tree, key: str) -> str:
+    return name_key(str(tree.get(key) or "")).replace(" ", "_")
+
+
+def _has_a_price(tree: Tree) -> bool:
+    harvest: Any = tree.get("harvest")
+    rules = harvest.get("rules") if isinstance(harvest, dict) else None
+    parts = [harvest, *(rules if isinstance(rules, list) else [])]
+    priced = any(isinstance(part, dict) and part.get("price") is not None for part in parts)
+    return priced or bool(tree["value_curves"])

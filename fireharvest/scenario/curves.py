@@ -1,0 +1,116 @@
+"""Curves by type and age, from the scenario file or from a table in long or wide form."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from fireharvest.errors import Problem, refuse
+from fireharvest.scenario.headers import Header, cell_text, is_unit_of
+from fireharvest.scenario.messages import unknown_key
+from fireharvest.scenario.names import name_key
+from fireharvest.scenario.source import Reading, Text, locate, located
+from fireharvest.scenario.tables import HeadedSheet, find_table, names_a_file, read_columns
+from fireharvest.scenario.values import number
+from fireharvest.words import quoted
+
+Point = tuple[str, str, Any, str]  # type, age, amount, and where it was written
+
+
+def read_curves(node: Any, key: str, quantity: str, where: str, reading: Reading) -> dict[str, Any]:
+    """`{type: {age: amount}}`, still as text, with one entry for each type and age."""
+    if names_a_file(node):
+        table = find_table(node, key, ["type", "age", quantity], ["age"], reading)
+        is_long = "type" in table.found or quantity in table.found
+        if is_long and len(table.found) < 3:  # find it again, for the message
+            find_table(node, key, list(table.wanted), list(table.wanted), reading)
+        points = _long(table, quantity, reading) if is_long else _wide(table, quantity, reading)
+    elif isinstance(node, list):
+        points = _inline_rows(node, key, quantity, where, reading)
+    elif isinstance(node, dict):
+        points = _inline_mapping(node, key, reading)
+    else:
+        raise refuse(f"missing; add {{type: {{age: {quantity}}}}}, or a table's file", key, where)
+    return _collect(points, key, reading)
+
+
+def _collect(points: Iterator[Point], key: str, reading: Reading) -> dict[str, Any]:
+    curves: dict[str, dict[str, Any]] = {}
+    spellings: dict[str, str] = {}
+    ages: dict[tuple[str, float], Text] = {}
+    for name, age, amount, where in points:
+        if name not in spellings:
+            spellings[name] = spellings.setdefault(name_key(name), located(name, where))
+        name = spellings[name]
+        curve = curves.setdefault(name, {})
+        text = first = located(age, where)
+        with suppress(ValueError):  # the schema reports an age that is no number
+            first = ages.setdefault((name, number(age)), text)
+        if first is text:
+            curve[text] = amount
+        elif curve[first] != amount:
+            message = (
+                f"age {age} of '{name}' is {quoted(amount)} here but "
+                f"{quoted(curve[first])} at {first.where}; keep one"
+            )
+            reading.problems.append(Problem(message, key, where))
+    return curves
+
+
+def _inline_mapping(node: dict[str, Any], key: str, reading: Reading) -> Iterator[Point]:
+    for name, curve in node.items():
+        where = locate({name: None}, [name])
+        if not isinstance(curve, dict) or not curve:
+            found = "no points" if curve == {} else quoted(curve)
+            message = f"found {found}; write a curve, as in {{50: 16, 70: 107}}"
+            reading.problems.append(Problem(message, f"{key}.{name}", where))
+            curve = {located("0", where): "0"}  # so that the type still counts as declared
+        for age, amount in curve.items():
+            yield name, age, amount, age.where
+
+
+def _inline_rows(
+    rows: list[Any], key: str, quantity: str, where: str, reading: Reading
+) -> Iterator[Point]:
+    long_keys = ["type", "age", quantity]
+    for index, row in enumerate(rows):
+        place = locate(rows, [index]) or where
+        if not isinstance(row, dict) or not all(isinstance(cell, str) for cell in row.values()):
+            message = f"write each row as in {{type: spruce, age: 70, {quantity}: 107}}"
+            reading.problems.append(Problem(message, f"{key}.{index}", place))
+        elif "type" not in row and quantity not in row:
+            age = row.get("age", "")
+            yield from ((name, age, cell, place) for name, cell in row.items() if name != "age")
+        else:
+            for name in row.keys() - long_keys:
+                message = unknown_key(name, long_keys)
+                reading.problems.append(Problem(message, f"{key}.{index}.{name}", place))
+            yield row.get("type", ""), row.get("age", ""), row.get(quantity), place
+
+
+def _long(table: HeadedSheet, quantity: str, reading: Reading) -> Iterator[Point]:
+    read = read_columns(table, reading)
+    cells = zip(read.columns["type"], read.columns["age"], read.columns[quantity], strict=True)
+    for row, (name, age, amount) in enumerate(cells):
+        yield cell_text(name), cell_text(age), amount, read.where(row)
+
+
+def _wide(table: HeadedSheet, quantity: str, reading: Reading) -> Iterator[Point]:
+    """A column per type. A blank cell is an age at which that curve has no point."""
+    others = [at for at in range(len(table.headers)) if at not in table.found["age"]]
+    read = read_columns(table, reading, others)
+    for at in others:
+        header, cells = table.headers[at], read.columns[str(at)]
+        if not header.text or not any(isinstance(cell, float) for cell in cells):
+            if any(cell_text(cell).strip() for cell in cells):
+                message = f"column {at + 1} ({quoted(header.text)}) is no curve, and is ignored"
+                reading.warnings.append(Problem(message, table.key, table.where))
+            continue
+        name = _type_name(header, quantity)
+        for row, (age, amount) in enumerate(zip(read.columns["age"], cells, strict=True)):
+            if cell_text(amount).strip():
+                yield name, cell_text(age), amount, read.where(row)
+
+
+def _type_name(header: Header, quantity: str) -> str:
+    """Brackets that hold anything but our unit are part of the name, as in 'pine (planted)'."""
+    return header.label if header.unit and is_unit_of(quantity, header.unit) else header.text

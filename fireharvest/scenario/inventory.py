@@ -1,0 +1,124 @@
+"""The inventory, held as columns because it may have millions of rows."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fireharvest.errors import MOST_PROBLEMS_SHOWN, Problem, ScenarioError, refuse
+from fireharvest.scenario import values
+from fireharvest.scenario.headers import cell_text
+from fireharvest.scenario.messages import unknown_key
+from fireharvest.scenario.names import Names
+from fireharvest.scenario.schema import InventoryRow
+from fireharvest.scenario.sheets import Cell
+from fireharvest.scenario.source import Reading, locate
+from fireharvest.scenario.tables import Table, find_table, names_a_file, read_columns
+from fireharvest.words import listing, quoted
+
+COLUMNS = list(InventoryRow.model_fields)
+NEEDED = ["type", "age", "area"]
+
+
+@dataclass(frozen=True)
+class Inventory:
+    """One entry per row. Names are positions in the scenario's lists of them."""
+
+    region: NDArray[np.intp]
+    type: NDArray[np.intp]
+    access: NDArray[np.intp]  # -1 where there is no label
+    age: NDArray[np.float64]  # years
+    area: NDArray[np.float64]  # ha
+
+
+def inventory_table(node: Any, where: str, reading: Reading) -> Table:
+    if names_a_file(node):
+        table = read_columns(find_table(node, "inventory", COLUMNS, NEEDED, reading), reading)
+    elif isinstance(node, list):
+        table = _inline_table(node, where, reading)
+    else:
+        message = (
+            f"{'missing' if node is None else f'found {quoted(node)}'}; give a table's file, "
+            "or a list of rows such as {type: spruce, age: 70, area: 2000}"
+        )
+        raise refuse(message, "inventory", where)
+    if not table.columns["area"]:
+        raise refuse("the table has no rows; add the forest's land", "inventory", where)
+    return table
+
+
+def regions_named(table: Table) -> list[str]:
+    cells = dict.fromkeys(table.columns.get("region", []))
+    return [text for text in map(cell_text, cells) if text.strip()]
+
+
+def read_inventory(table: Table, names: Mapping[str, Names]) -> Inventory:
+    """Check every cell, and match the names to those that the scenario declares."""
+    problems: list[Problem] = []
+
+    def fault(column: str, row: int, error: ValueError) -> bool:
+        problems.append(Problem(str(error), f"inventory.{column}", table.where(row)))
+        return len(problems) > MOST_PROBLEMS_SHOWN
+
+    blank: list[Cell] = [""] * len(table.columns["area"])
+    codes = {
+        kind: _codes(table.columns.get(kind, blank), kind, names.get(kind), fault)
+        for kind in ("region", "type", "access")
+    }
+    age, area = (_amounts(table.columns[column], column, fault) for column in ("age", "area"))
+    if problems:
+        raise ScenarioError(problems)
+    return Inventory(age=age, area=area, **codes)
+
+
+Fault = Callable[[str, int, ValueError], bool]  # records one, and says whether to stop looking
+
+
+def _codes(cells: list[Cell], kind: str, names: Names | None, fault: Fault) -> NDArray[np.intp]:
+    declared = {name: code for code, name in enumerate(names.all() if names else [])}
+    codes = dict.fromkeys(cells, -1)
+    for cell in codes:
+        text = cell_text(cell)
+        try:
+            if text.strip() or kind == "type":
+                name = values.name(text)
+                codes[cell] = declared[names.match(name)] if names else -1
+            elif kind == "region" and len(declared) > 1:
+                raise ValueError(f"missing; say which of {listing(declared)} this land is in")
+            elif kind == "region":
+                codes[cell] = 0
+        except ValueError as error:
+            if fault(kind, cells.index(cell), error):
+                break
+    return np.fromiter(map(codes.__getitem__, cells), np.intp, len(cells))
+
+
+def _amounts(cells: list[Cell], column: str, fault: Fault) -> NDArray[np.float64]:
+    amounts = np.array([cell if isinstance(cell, float) else np.nan for cell in cells])
+    for row in np.flatnonzero(~((amounts >= 0) & (amounts <= values.LARGEST))).tolist():
+        try:
+            amounts[row] = values.not_negative(cells[row])
+        except ValueError as error:
+            if fault(column, row, error):
+                break
+    return amounts
+
+
+def _inline_table(rows: list[Any], where: str, reading: Reading) -> Table:
+    kept = []
+    for index, row in enumerate(rows):
+        key, place = f"inventory.{index}", locate(rows, [index]) or where
+        if not isinstance(row, dict) or any(isinstance(cell, list | dict) for cell in row.values()):
+            message = "write each row as in {type: spruce, age: 70, area: 2000}"
+            reading.problems.append(Problem(message, key, place))
+            continue
+        for name in row:
+            if name not in COLUMNS:
+                reading.problems.append(Problem(unknown_key(name, COLUMNS), f"{key}.{name}", place))
+        kept.append((row, place))
+    columns: dict[str, list[Cell]] = {
+        column: [row.get(column) or "" for row, _ in kept] for column in COLUMNS
+    }
+    return Table(columns, lambda row: kept[row][1])

@@ -1,0 +1,178 @@
+"""From a scenario file to a Scenario, with all of its problems reported together."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fireharvest.errors import Problem, ScenarioError
+from fireharvest.scenario.consistency import contradictions, slips
+from fireharvest.scenario.curves import read_curves
+from fireharvest.scenario.inventory import (
+    Inventory,
+    inventory_table,
+    read_inventory,
+    regions_named,
+)
+from fireharvest.scenario.layers import Tree, apply_override, read_layers
+from fireharvest.scenario.messages import validate
+from fireharvest.scenario.names import Names, name_key
+from fireharvest.scenario.schema import RULES, SECTIONS, LandChange, Limit, Section, Settings
+from fireharvest.scenario.source import Reading, locate, located
+from fireharvest.scenario.tables import Table, as_rows, find_table, names_a_file, read_columns
+from fireharvest.scenario.yaml_tree import parse_yaml
+
+CURVES = {"volume_curves": "volume", "value_curves": "value", "terminal_curves": "value"}
+COLUMNS_WITH_LISTS = ("region", "type", "after_harvest", "after_fire")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A validated scenario. Only `name` is public."""
+
+    settings: Settings
+    inventory: Inventory
+    regions: list[str]
+    warnings: list[Problem]
+    files: dict[Path, str]  # every input file, with its SHA-256
+    path: Path
+    tree: Tree  # as typed, to find the line of a key
+
+    @property
+    def name(self) -> str:
+        return self.settings.name or self.path.stem
+
+    def problem(self, message: str, *path: str | int) -> Problem:
+        """A problem with the key at `path`, placed at its file and line."""
+        where = locate(self.tree, path) or str(self.path)
+        return Problem(message, ".".join(map(str, path)), where)
+
+
+def load_scenario(
+    path: Path, overrides: Iterable[str] = (), reading: Reading | None = None
+) -> Scenario:
+    loader = _Loader(path, reading or Reading())
+    with loader.collecting():
+        loader.tree = read_layers(path, loader.reading)
+        for override in overrides:
+            loader.tree = apply_override(loader.tree, override, loader.reading)
+        if scenario := loader.scenario():
+            return scenario
+    raise ScenarioError(loader.reading.problems)
+
+
+class _Loader:
+    def __init__(self, path: Path, reading: Reading) -> None:
+        self.path = path
+        self.reading = reading
+        self.tree: Tree = {}
+        self.names: dict[str, Names] = {}
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Note the problems of one step, and go on to the next."""
+        try:
+            yield
+        except ScenarioError as error:
+            self.reading.problems += error.problems
+
+    def where(self, key: str) -> str:
+        return locate(self.tree, [key]) or str(self.path)
+
+    def scenario(self) -> Scenario | None:
+        tree, reading = self.tree, self.reading
+        table = inventory = settings = None
+        self.read_curves()
+        with self.collecting():
+            table = inventory_table(tree.get("inventory"), self.where("inventory"), reading)
+        self.declare_places(table)
+        self.read_row_files()
+        with self.collecting():
+            rest = {key: value for key, value in tree.items() if key != "inventory"}
+            rest |= {key: {} for key in SECTIONS if tree.get(key) is None}
+            settings = validate(Settings, rest, str(self.path), self.names)
+        with self.collecting():
+            inventory = read_inventory(table, self.names) if table else None
+        regions = self.names["region"].all() if "region" in self.names else []
+        for message, key in contradictions(tree, settings, regions):
+            where = locate(tree, key) or str(self.path)
+            reading.problems.append(Problem(message, ".".join(map(str, key)), where))
+        if reading.problems or settings is None or inventory is None:
+            return None
+        scenario = Scenario(
+            settings, inventory, regions, reading.warnings, reading.files, self.path, tree
+        )
+        scenario.warnings.extend(
+            scenario.problem(message, *key) for message, key in slips(settings, inventory)
+        )
+        return scenario
+
+    def read_curves(self) -> None:
+        tree = self.tree
+        if "terminal_curves" in tree:
+            problem = Problem("unknown key; did you mean 'terminal'?", "terminal_curves")
+            raise ScenarioError([problem])
+        terminal = tree.get("terminal")
+        if isinstance(terminal, dict | list) or (isinstance(terminal, str) and "." in terminal):
+            tree[located("terminal_curves", self.where("terminal"))] = terminal
+            tree["terminal"] = "none"
+        for key, quantity in CURVES.items():
+            node, where, tree[key] = tree.get(key), self.where(key), {}
+            if node is None and key != "volume_curves":
+                continue
+            with self.collecting():
+                shown = key.replace("terminal_curves", "terminal")
+                tree[key] = read_curves(node, shown, quantity, where, self.reading)
+                if not tree[key] and key != "value_curves":
+                    raise ScenarioError([Problem("holds no curve; add one per type", shown, where)])
+        if tree["volume_curves"]:
+            self.names["type"] = Names(tree["volume_curves"], "type {} has no volume curve")
+
+    def declare_places(self, table: Table | None) -> None:
+        regions, roading = self.declared("regions"), self.declared("roading")
+        self.names["access"] = Names(roading, "access label {} is not listed under `roading`")
+        if regions:
+            self.names["region"] = Names(regions, "region {} is not listed under `regions`")
+        elif table:
+            missing = "region {} is not in the inventory, nor listed under `regions`"
+            self.names["region"] = Names(regions_named(table) or ["all"], missing)
+        if isinstance(regeneration := self.tree.get("regeneration"), dict):
+            self.declared("planting_cost", regeneration)
+
+    def declared(self, key: str, section: Tree | None = None) -> list[str]:
+        """The names that a mapping has as keys, which must differ by more than case."""
+        node = (section or self.tree).get(key)
+        seen: dict[str, str] = {}
+        for name in node if isinstance(node, dict) else ():
+            if (first := seen.setdefault(name_key(name), name)) != name:
+                message = f"'{name}' and '{first}' are the same name; keep one"
+                self.reading.problems.append(Problem(message, key, locate(node, [name])))
+        return list(seen.values())
+
+    def read_row_files(self) -> None:
+        """Put the rows of each table's file in its place, as if they had been written there."""
+        self.read_rows(self.tree, "land_changes", "land_changes", LandChange)
+        self.read_rows(self.tree, "limits", "limits", Limit)
+        for key, rule in RULES.items():
+            if isinstance(section := self.tree.get(key), dict):
+                self.tree[key] = section = dict(section)  # it may be a YAML alias
+                self.read_rows(section, "rules", f"{key}.rules", rule)
+
+    def read_rows(self, parent: Tree, key: str, full_key: str, row: type[Section]) -> None:
+        if not names_a_file(node := parent.get(key)):
+            return
+        parent[key] = []
+        needed = [name for name, field in row.model_fields.items() if field.is_required()]
+        with self.collecting():
+            table = find_table(node, full_key, list(row.model_fields), needed, self.reading)
+            rows = as_rows(read_columns(table, self.reading))
+            parent[key] = [{name: self.cell(name, r[name]) for name in r} for r in rows]
+
+    def cell(self, column: str, text: Any) -> Any:
+        """A cell may hold `[spruce, pine]` or `{spruce: 60%, pine: 40%}`, as YAML."""
+        if column not in COLUMNS_WITH_LISTS or not text.strip().startswith(("[", "{")):
+            return text
+        if any(text in names for names in self.names.values()):
+            return text
+        return parse_yaml(str(text), lambda _line: text.where, Path(), self.reading.problems)

@@ -1,0 +1,263 @@
+"""A table from a file: find its header, keep the columns that we use, and tidy their cells."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from fireharvest.errors import MOST_PROBLEMS_SHOWN, Problem, ScenarioError, refuse
+from fireharvest.scenario.headers import UNITS, Header, cell_text, find_columns, unit_fault
+from fireharvest.scenario.layers import relative_path
+from fireharvest.scenario.messages import validate
+from fireharvest.scenario.numbers import read_numbers
+from fireharvest.scenario.schema import HECTARES_IN, TableFile
+from fireharvest.scenario.sheets import Cell, Rows, Sheet, open_sheets
+from fireharvest.scenario.source import Reading, Text, located
+from fireharvest.words import listing, quoted, suggestion
+
+MOST_TITLE_ROWS = 50
+_TOTAL = re.compile(r"\s*(grand\s+)?(totals?|sum)(\s+area)?\s*:?\s*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: dict[str, list[Cell]]
+    where: Callable[[int], str]  # the file and line of a row, counted from 0
+
+
+@dataclass(frozen=True)
+class HeadedSheet:
+    """A sheet whose header has been found."""
+
+    sheet: Sheet
+    spec: TableFile
+    key: str
+    line: int
+    headers: list[Header]
+    wanted: Sequence[str]
+    found: dict[str, list[int]]
+
+    @property
+    def where(self) -> str:
+        return f"{self.sheet.place} {self.line}"
+
+
+def names_a_file(node: Any) -> bool:
+    return isinstance(node, Text) or (isinstance(node, dict) and isinstance(node.get("file"), Text))
+
+
+def find_table(
+    node: Any, key: str, columns: Sequence[str], needed: Sequence[str], reading: Reading
+) -> HeadedSheet:
+    """Open the file that `node` names, and find the header row that has the `needed` columns."""
+    long_form = node if isinstance(node, dict) else {"file": node}
+    name = long_form["file"]
+    spec = validate(TableFile, long_form, name.where, prefix=key)
+    for column in spec.columns:
+        if column not in columns:
+            message = f"'{column}' is not a column of this table; {suggestion(column, columns)}"
+            raise refuse(message, f"{key}.columns", name.where)
+    path = relative_path(name)
+    sheets = open_sheets(path, spec, key, name.where, reading)
+    needed = list(dict.fromkeys([*needed, *spec.columns]))
+    tried = [best for sheet in sheets if (best := _best_header(sheet, spec, key, columns, needed))]
+    if not tried:
+        raise refuse("the file is empty; give it a header and rows", key, str(path))
+    complete = [table for table in tried if _is_complete(table, needed)]
+    if not complete:
+        raise _missing_columns(max(tried, key=_score), needed or columns)
+    if len(complete) > 1 and complete[0].sheet.name:
+        names = [table.sheet.name for table in complete]
+        message = (
+            f"the sheets {listing(names)} could each be this table; "
+            f"choose one, as in {{file: {name}, sheet: {names[0]}}}"
+        )
+        raise refuse(message, key, str(path))
+    return max(complete, key=_score)
+
+
+def read_columns(table: HeadedSheet, reading: Reading, others: Sequence[int] = ()) -> Table:
+    """Read the found columns. `others` are further columns of numbers, keyed by position."""
+    positions = _positions(table) | {str(at): at for at in others}
+    if not others:
+        _warn_of_near_misses(table, reading)
+    lines, columns = _gather(table, positions, reading)
+
+    def where(row: int) -> str:
+        return f"{table.sheet.place} {lines[row]}"
+
+    numeric = {name: cells for name, cells in columns.items() if name in UNITS or name.isdigit()}
+    columns |= read_numbers(numeric, table.spec.decimal, table.sheet.delimiter == ",", where)
+    if "area" in columns and table.spec.area_unit:
+        scale = HECTARES_IN[table.spec.area_unit]
+        columns["area"] = [a * scale if isinstance(a, float) else a for a in columns["area"]]
+    _drop_unlabelled_total(columns, where, table.key, reading)
+    return Table(columns, where)
+
+
+def as_rows(table: Table) -> list[dict[str, Any]]:
+    """The rows as if they had been written in the scenario file. A blank cell gives no key."""
+    rows = []
+    for row, cells in enumerate(zip(*table.columns.values(), strict=True)):
+        where = table.where(row)
+        texts = zip(table.columns, map(cell_text, cells), strict=True)
+        rows.append(
+            {located(key, where): located(text, where) for key, text in texts if text.strip()}
+        )
+    return rows
+
+
+def _best_header(
+    sheet: Sheet, spec: TableFile, key: str, columns: Sequence[str], needed: Sequence[str]
+) -> HeadedSheet | None:
+    candidates = []
+    try:
+        for line, cells in islice(filter(_has_cells, sheet.rows()), MOST_TITLE_ROWS):
+            headers = [Header.of(cell) for cell in cells]
+            found = find_columns(headers, columns, spec)
+            candidates.append(HeadedSheet(sheet, spec, key, line, headers, columns, found))
+            if len(needed) > 1 and _is_complete(candidates[-1], needed):
+                return candidates[-1]
+    except ScenarioError:  # perhaps only the wrong delimiter; reading the rows will tell
+        if not candidates:
+            raise
+    return max(candidates, key=lambda table: len(table.found), default=None)
+
+
+def _has_cells(row: tuple[int, Sequence[Cell]]) -> bool:
+    return any(cell_text(cell).strip() for cell in row[1])
+
+
+def _is_complete(table: HeadedSheet, needed: Sequence[str]) -> bool:
+    return bool(table.found) and all(column in table.found for column in needed)
+
+
+def _score(table: HeadedSheet) -> tuple[int, int]:
+    return len(table.found), len(table.headers)
+
+
+def _missing_columns(table: HeadedSheet, needed: Sequence[str]) -> ScenarioError:
+    missing = [table.spec.columns.get(name, name) for name in needed if name not in table.found]
+    column = next(name for name in needed if name not in table.found)
+    message = (
+        f"no header has the column {listing(map(quoted, missing))}; this row has "
+        f"{listing(quoted(header.text) for header in table.headers)}. Rename the header, or "
+        f"write the table as {{file: {table.spec.file}, columns: {{{column}: ITS_HEADER}}}}"
+    )
+    return refuse(message, table.key, table.where)
+
+
+def _positions(table: HeadedSheet) -> dict[str, int]:
+    problems = []
+    for column, matches in table.found.items():
+        headers = [table.headers[at] for at in matches]
+        fault = unit_fault(headers[0], column, table.spec)
+        if len(headers) > 1:
+            both = " and ".join(quoted(header.text) for header in headers)
+            fault = f"the headers {both} could each be `{column}`; rename all but one"
+        if fault:
+            problems.append(Problem(fault, table.key, table.where))
+    if problems:
+        raise ScenarioError(problems)
+    return {column: matches[0] for column, matches in table.found.items()}
+
+
+def _warn_of_near_misses(table: HeadedSheet, reading: Reading) -> None:
+    """Extra columns are ignored, but one that nearly spells an absent column is surely a slip."""
+    used = {at for matches in table.found.values() for at in matches}
+    unused = [header for at, header in enumerate(table.headers) if at not in used]
+    if not unused:
+        return
+    import difflib
+
+    absent = [column for column in table.wanted if column not in table.found]
+    for header in unused:
+        label = header.label.lower().replace(" ", "_")[:100]
+        near = difflib.get_close_matches(label, absent, n=1, cutoff=0.8)
+        near += [column for column in absent if column in label.split("_")]
+        if near:
+            message = f"the column '{header.text}' is ignored; did you mean '{near[0]}'?"
+            reading.warnings.append(Problem(message, table.key, table.where))
+
+
+def _gather(
+    table: HeadedSheet, positions: dict[str, int], reading: Reading
+) -> tuple[list[int], dict[str, list[Cell]]]:
+    """The line numbers and the wanted cells of the rows below the header."""
+    lines: list[int] = []
+    columns: dict[str, list[Cell]] = {name: [] for name in positions}
+    # Names repeat, so each row shares one copy.
+    shared: dict[Cell, Cell] = {}
+    named = [(at, columns[name]) for name, at in positions.items() if name not in UNITS]
+    measured = [(at, columns[name]) for name, at in positions.items() if name in UNITS]
+    for line, cells in _data_rows(table, positions, reading):
+        lines.append(line)
+        for at, column in named:
+            column.append(shared.setdefault(cells[at], cells[at]))
+        for at, column in measured:
+            column.append(cells[at])
+    return lines, columns
+
+
+def _data_rows(table: HeadedSheet, positions: dict[str, int], reading: Reading) -> Rows:
+    width = len(table.headers)
+    # Every real row has this cell, so a row that has it needs no closer look.
+    probe = positions.get("age", -1)
+    problems: list[Problem] = []
+    usual = 0
+    for line, cells in table.sheet.rows():
+        if line <= table.line:
+            continue
+        age = cells[probe] if 0 <= probe < len(cells) else ""
+        if isinstance(age, str) and not age[:1].isdigit():
+            if not _has_cells((line, cells)):
+                continue
+            if kind := _not_data(cells, probe):
+                message = f"skipped as {kind}: {listing(filter(None, map(cell_text, cells)))}"
+                reading.warnings.append(Problem(message, table.key, f"{table.sheet.place} {line}"))
+                continue
+        usual = usual or len(cells)
+        if len(cells) > width and (len(cells) != usual or _has_cells((line, cells[width:]))):
+            problems.append(_too_wide(table, line, len(cells)))
+            if len(problems) > MOST_PROBLEMS_SHOWN:
+                break
+        elif len(cells) == width < usual:  # so the first row was the odd one
+            problems.append(_too_wide(table, table.line + 1, usual))
+            break
+        yield line, cells if len(cells) >= width else [*cells, *[""] * (width - len(cells))]
+    if problems:
+        raise ScenarioError(problems)
+
+
+def _too_wide(table: HeadedSheet, line: int, cells: int) -> Problem:
+    message = (
+        f"the row has {cells} cells and the header {len(table.headers)}; "
+        f"put quotes round any number or name that holds a '{table.sheet.delimiter}'"
+    )
+    return Problem(message, table.key, f"{table.sheet.place} {line}")
+
+
+def _not_data(cells: Sequence[Cell], age_position: int) -> str | None:
+    first = next(text for text in map(cell_text, cells) if text.strip())
+    if first.lstrip().startswith("#") and not first.lstrip()[1:2].isupper():  # not Excel's #N/A
+        return "a comment"
+    return "a totals row" if age_position >= 0 and _TOTAL.fullmatch(first) else None
+
+
+def _drop_unlabelled_total(
+    columns: dict[str, list[Cell]], where: Callable[[int], str], key: str, reading: Reading
+) -> None:
+    """A last row whose area is the sum of the rest, and which has no type of its own."""
+    if len(columns.get("area", [])) < 2:
+        return
+    label, total = cell_text(columns["type"][-1]), columns["area"][-1]
+    if (label.strip() and not _TOTAL.fullmatch(label)) or isinstance(total, str):
+        return
+    above = sum(area for area in columns["area"][:-1] if isinstance(area, float))
+    if math.isclose(above, total, rel_tol=1e-4):
+        message = "skipped as a totals row: its area is the sum of the rows above"
+        reading.warnings.append(Problem(message, key, where(len(columns["area"]) - 1)))
+        for cells in columns.values():
+            cells.pop()

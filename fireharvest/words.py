@@ -1,0 +1,71 @@
+"""Numbers, lists and guesses as they read in a message."""
+
+from collections.abc import Iterable, Mapping
+
+
+def quoted(found: object) -> str:
+    """What the user wrote, kept short."""
+    if found is None or found == "":
+        return "nothing"
+    if isinstance(found, Mapping):
+        return "a mapping"
+    if isinstance(found, list):
+        return "a list" if found else "an empty list"
+    text = plain_number(found) if isinstance(found, float) else str(found)
+    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
+
+
+def plain_number(number: float) -> str:
+    """The shortest text that reads back as the same number: 70, not 70.0."""
+    return repr(float(number)).removesuffix(".0")
+
+
+def amount(number: float) -> str:
+    """With thousands separators, and with decimals only where they matter."""
+    if abs(number) >= 100 or round(number, 6) == round(number):
+        return f"{round(number):,}"
+    return f"{number:.3g}"
+
+
+def percent(share: float) -> str:
+    return f"{share * 100:.6g}%"
+
+
+def count(number: int, noun: str, plural: str = "") -> str:
+    return f"1 {noun}" if number == 1 else f"{number:,} {plural or noun + 's'}"
+
+
+def listing(names: Iterable[str], most: int = 12) -> str:
+    names = list(names)
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def suggestion(found: str, valid: Iterable[str]) -> str:
+    """The nearest valid name, or else the valid names."""
+    import difflib
+
+    by_lower = {name.lower(): name for name in valid}
+    if near := difflib.get_close_matches(found.lower()[:200], by_lower, n=1):
+        return f"did you mean '{by_lower[near[0]]}'?"
+    return f"use one of {listing(by_lower.values(), 20)}" if by_lower else "there are none"
+
+
+def period_ranges(periods: Iterable[int]) -> str:
+    """'period 2', or 'periods 3-5, 8'."""
+    ordered = sorted(set(periods))
+    runs: list[list[int]] = []
+    for period in ordered:
+        if runs and period == runs[-1][1] + 1:
+            runs[-1][1] = period
+        else:
+            runs.append([period, period])
+    text = ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)
+    return f"period {text}" if len(ordered) == 1 else f"periods {text}"
+
+
+def printable(text: str) -> str:
+    """With control characters spelt out, so that a name cannot give orders to a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
