@@ -1,0 +1,1 @@
+"""A Scenario as arrays, and the arithmetic of one period, forwards and backwards."""

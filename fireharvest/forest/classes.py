@@ -1,0 +1,89 @@
+"""Age classes."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from fireharvest.errors import ScenarioError
+from fireharvest.forest.arrays import Floats, Ints
+from fireharvest.scenario.load import Scenario
+from fireharvest.scenario.schema import MOST_AGE_CLASSES, RULES, Selector, Settings
+
+KeyPath = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class AgeClasses:
+    count: int
+    years: float
+    at_end: bool
+
+    @property
+    def ages(self) -> Floats:
+        """Rounded so that 3 classes of 0.1 years reach the age 0.3 and do not pass it."""
+        return np.round((np.arange(self.count) + (1 if self.at_end else 0.5)) * self.years, 9)
+
+    def holding(self, age: Floats) -> Ints:
+        position = np.round(np.minimum(age / self.years, self.count), 9)
+        index = np.ceil(position) - 1 if self.at_end else np.floor(position)
+        classes: Ints = np.clip(index, 0, self.count - 1).astype(np.intp)
+        return classes
+
+    def needed_for(self, age: float, to_pass: bool) -> int:
+        """The fewest classes whose oldest reaches, or passes, an age."""
+        position = round(age / self.years + (0 if self.at_end else 0.5), 9)
+        return max(math.floor(position) + 1 if to_pass else math.ceil(position), 1)
+
+
+def age_classes(scenario: Scenario) -> AgeClasses:
+    settings, horizon = scenario.settings, scenario.settings.horizon
+    given = AgeClasses(horizon.age_classes or 0, horizon.period_years, horizon.class_age == "end")
+    if horizon.age_classes:
+        return given
+    count, age, path = max(
+        (
+            (given.needed_for(age, path[-1] == "to_age"), age, path)
+            for age, path in (*curve_ages(settings), *rule_ages(settings))
+        ),
+        key=lambda need: need[0],
+    )
+    if count > MOST_AGE_CLASSES:
+        message = (
+            f"age {age:g} needs {count:,} age classes, over the limit of {MOST_AGE_CLASSES:,}; "
+            "lower it, or set `horizon.age_classes`"
+        )
+        raise ScenarioError([scenario.problem(message, *path)])
+    return AgeClasses(count, given.years, given.at_end)
+
+
+def selectors(settings: Settings) -> Iterator[tuple[Selector, KeyPath]]:
+    """Every rule and limit, with its key."""
+    for key in RULES:
+        for index, rule in enumerate(getattr(settings, key).rules):
+            yield rule, (key, "rules", index)
+    for index, limit in enumerate(settings.limits):
+        yield limit, ("limits", index)
+
+
+def rule_ages(settings: Settings) -> Iterator[tuple[float, KeyPath]]:
+    for part, path in (*selectors(settings), (settings.harvest, ("harvest",))):
+        for key in ("from_age", "to_age", "min_age"):
+            if (age := part.__dict__.get(key)) is not None:
+                yield age, (*path, key)
+
+
+def curve_ages(settings: Settings) -> Iterator[tuple[float, KeyPath]]:
+    for key, curves in (
+        ("volume_curves", settings.volume_curves),
+        ("value_curves", settings.value_curves),
+        ("terminal", settings.terminal_curves),
+    ):
+        yield from ((max(curve), (key, name)) for name, curve in curves.items())
+
+
+def read_off(curve: dict[float, float], ages: Floats) -> Floats:
+    """Linear between points, from 0 at age 0 unless it says otherwise, and flat at the end."""
+    points = sorted(({0.0: 0.0} | curve).items())
+    return np.interp(ages, [age for age, _ in points], [amount for _, amount in points])

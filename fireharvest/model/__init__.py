@@ -1,0 +1,1 @@
+"""The Pyomo model: a core of area balances, and one block for each extension."""

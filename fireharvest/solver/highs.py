@@ -1,0 +1,145 @@
+"""The hand-off to HiGHS."""
+
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+
+from fireharvest.errors import SolverError
+from fireharvest.forest.arrays import Floats, Ints
+from fireharvest.solver.matrix import Matrix
+
+Status = highspy.HighsModelStatus
+Basis = tuple[bytes, bytes]  # the status of each column and row, in a form that can be pickled
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+
+
+@dataclass(frozen=True)
+class Units:
+    """HiGHS has absolute tolerances, so it gets numbers of one size whatever the forest's."""
+
+    amount: float = 1.0  # of a variable or a row
+    cost: float = 1.0
+
+
+class Highs:
+    """One HiGHS instance. Numbers go in and come out in the caller's units."""
+
+    def __init__(self, matrix: Matrix, units: Units, **options: Any) -> None:
+        self.solver: Any = highspy.Highs()
+        self.units = units
+        self._bases: dict[Basis, Any] = {}
+        # One thread: it is as fast on these LPs, and leaves the process safe to fork.
+        self.set_options(output_flag=False, threads=1, **options)
+        self.load(matrix)
+
+    def set_options(self, **options: Any) -> None:
+        for name, value in options.items():
+            _accepted(self.solver.setOptionValue(name, value), f"the option {name}")
+
+    def load(self, matrix: Matrix) -> None:
+        order = np.argsort(matrix.columns, kind="stable")
+        count, amount = len(matrix.cost), self.units.amount
+        status = self.solver.passModel(
+            count,
+            len(matrix.row_lower),
+            len(order),
+            int(highspy.MatrixFormat.kColwise),
+            int(highspy.ObjSense.kMaximize),
+            matrix.offset / amount / self.units.cost,
+            matrix.cost / self.units.cost,
+            matrix.lower / amount,
+            matrix.upper / amount,
+            matrix.row_lower / amount,
+            matrix.row_upper / amount,
+            np.searchsorted(matrix.columns[order], np.arange(count)).astype(np.int32),
+            matrix.rows[order].astype(np.int32),
+            matrix.values[order],
+            np.zeros(count, np.int32),  # every variable is continuous
+        )
+        _accepted(status, "the model, whose numbers may be too large")
+
+    def run(self) -> Any:
+        self.solver.run()
+        return self.solver.getModelStatus()
+
+    def run_interruptibly(self) -> Any:
+        """Python sees Ctrl-C only between calls, so a long solve runs in another thread."""
+        thread = threading.Thread(target=self.solver.run, daemon=True)
+        self.solver.HandleUserInterrupt = True
+        thread.start()
+        try:
+            thread.join()
+        except KeyboardInterrupt:
+            self.solver.cancelSolve()
+            raise
+        self.solver.HandleUserInterrupt = False
+        return self.solver.getModelStatus()
+
+    def run_to_optimum(self) -> None:
+        """For an LP that is known to have one. A warm start that fails is tried afresh."""
+        if self.run() == Status.kOptimal:
+            return
+        strategy = self.solver.getOptions().simplex_strategy
+        for solver, presolve in (("simplex", "off"), ("ipm", "off"), ("simplex", "on")):
+            self.solver.clearSolver()
+            self.set_options(solver=solver, presolve=presolve, simplex_strategy=DUAL_SIMPLEX)
+            status = self.run()
+            self.set_options(solver="simplex", presolve="choose", simplex_strategy=strategy)
+            if status == Status.kOptimal:
+                return
+        raise self.failure()
+
+    def failure(self) -> SolverError:
+        status = self.solver.modelStatusToString(self.solver.getModelStatus())
+        return SolverError(f"HiGHS stopped without a plan: {status}.")
+
+    def amounts(self) -> Floats:
+        return np.array(self.solver.getSolution().col_value) * self.units.amount
+
+    def duals(self) -> Floats:
+        """The gain in the objective from raising each row's bound by one."""
+        return np.array(self.solver.getSolution().row_dual) * self.units.cost
+
+    def basis(self) -> Basis:
+        basis = self.solver.getBasis()
+        return bytes(map(int, basis.col_status)), bytes(map(int, basis.row_status))
+
+    def start_from(self, basis: Basis) -> None:
+        if basis not in self._bases:
+            start = self._bases[basis] = highspy.HighsBasis()
+            statuses = {int(s): s for s in highspy.HighsBasisStatus.__members__.values()}
+            start.col_status, start.row_status = ([statuses[s] for s in part] for part in basis)
+            start.alien = False
+        _accepted(self.solver.setBasis(self._bases[basis]), "a basis")
+
+    def set_costs(self, cost: Floats) -> None:
+        columns = np.arange(len(cost))
+        status = self.solver.changeColsCost(len(cost), _indices(columns), cost / self.units.cost)
+        _accepted(status, "new costs")
+
+    def set_bounds(self, columns: Ints, upper: Floats) -> None:
+        zeros, scaled = np.zeros(len(columns)), upper / self.units.amount
+        status = self.solver.changeColsBounds(len(columns), _indices(columns), zeros, scaled)
+        _accepted(status, "new bounds")
+
+    def set_equations(self, rows: Ints, sides: Floats) -> None:
+        scaled = sides / self.units.amount
+        _accepted(self.solver.changeRowsBounds(len(rows), _indices(rows), scaled, scaled), "rows")
+
+    def add_column(self, cost: float, entries: Floats) -> None:
+        rows = np.flatnonzero(entries)
+        scaled = cost / self.units.cost
+        status = self.solver.addCol(scaled, 0, np.inf, len(rows), _indices(rows), entries[rows])
+        _accepted(status, "a new column")
+
+
+def _indices(positions: Ints) -> Any:
+    return positions.astype(np.int32)
+
+
+def _accepted(status: Any, what: str) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError(f"HiGHS refused {what}.")

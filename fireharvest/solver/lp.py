@@ -1,0 +1,89 @@
+"""Solve the Pyomo model as one LP."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from fireharvest.forest.arrays import Floats
+from fireharvest.solver.highs import PRIMAL_SIMPLEX, Highs, Status, Units
+from fireharvest.solver.matrix import Matrix
+from fireharvest.solver.plan import Answer
+from fireharvest.solver.program import Program
+from fireharvest.solver.requirements import Requirements
+
+MOST_ROWS_FOR_SIMPLEX = 3000  # beyond this, interior point with crossover is quicker
+ZOOM = 1e3  # how much each round of refinement magnifies the costs
+LARGEST_COST = 1e8
+
+
+class NoOptimum(Exception):
+    def __init__(self, timed_out: bool) -> None:
+        self.timed_out = timed_out
+
+
+def cold_start(
+    matrix: Matrix, units: Units, deadline: float = np.inf, is_feasible: bool = False
+) -> Highs:
+    """Solve from nothing. The solver that comes back is ready for warm starts."""
+    is_large = len(matrix.row_lower) > MOST_ROWS_FOR_SIMPLEX
+    highs = Highs(matrix, units, solver="ipm" if is_large else "simplex")
+    highs.set_options(time_limit=max(deadline - time.monotonic(), 0.0))
+    status = highs.run_interruptibly() if is_large else highs.run()
+    no_plan = not is_feasible and status in (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+    if no_plan or status == Status.kTimeLimit:
+        raise NoOptimum(timed_out=status == Status.kTimeLimit)
+    highs.set_options(solver="simplex", time_limit=np.inf)
+    if status != Status.kOptimal:
+        highs.run_to_optimum()
+    return highs
+
+
+def solve_lp(
+    program: Program, requirements: Requirements, deadline: float, is_custom: bool = False
+) -> Answer:
+    forest, matrix = program.forest, program.matrix.with_slacks()
+    highs = cold_start(matrix, program.units, deadline)
+    duals = _refine(highs, matrix, float(forest.weights[0] / forest.weights[-1]))
+    amounts = highs.amounts()
+    answer = Answer(
+        method="lp",
+        policy=program.policy(amounts),
+        objective=float((matrix.cost * amounts).sum()) + matrix.offset,
+        duals=-requirements.sign * duals[program.required_rows],
+    )
+    if not is_custom:
+        return answer
+    values = np.full(program.states.shape, np.nan)
+    values[program.states] = duals[program.balance_rows]
+    area = program.areas(amounts, program.uncut)
+    area[:-1] += program.areas(amounts, program.harvest)
+    known = np.where(area > 0, values / forest.weights[:, None, None], np.nan)
+    return replace(answer, bound=_dual_objective(matrix, duals, amounts), known_values=known)
+
+
+def _refine(highs: Highs, matrix: Matrix, discounting: float) -> Floats:
+    """Get late periods right, and return the duals.
+
+    The solver cannot see costs below its tolerance. Reduced costs describe the same LP, and are
+    0 on the plan so far, so they can be magnified until the last period is visible. Each round
+    starts from the same feasible basis, so rounding never makes the tail look infeasible.
+    """
+    duals, units, zoom = highs.duals(), highs.units, 1.0
+    highs.set_options(simplex_strategy=PRIMAL_SIMPLEX)
+    while zoom * 10 < discounting:
+        zoom *= ZOOM
+        reduced, size = matrix.reduced_costs(duals)
+        reduced[np.abs(reduced) < 1e-12 * size] = 0  # what is left when large terms cancel
+        limit = LARGEST_COST * units.cost
+        highs.set_costs(np.clip(reduced * zoom, -limit, limit))
+        highs.run_to_optimum()
+        duals += highs.duals() / zoom
+    return duals
+
+
+def _dual_objective(matrix: Matrix, duals: Floats, amounts: Floats) -> float:
+    reduced, _ = matrix.reduced_costs(duals)
+    best = np.where(reduced > 0, matrix.upper, matrix.lower)
+    at_bounds = reduced * np.where(np.isfinite(best), best, amounts)
+    return float((duals * matrix.row_lower).sum() + at_bounds.sum()) + matrix.offset

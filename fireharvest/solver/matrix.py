@@ -1,0 +1,127 @@
+"""A Pyomo model as arrays, so that HiGHS can take it in one call."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from pyomo.core import Constraint, Objective, Var
+from pyomo.repn.standard_repn import generate_standard_repn
+
+from fireharvest.errors import refuse
+from fireharvest.forest.arrays import Floats, Ints, add_up
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Maximise cost . x + offset, with row_lower <= A x <= row_upper and lower <= x <= upper."""
+
+    cost: Floats
+    offset: float
+    lower: Floats
+    upper: Floats
+    row_lower: Floats
+    row_upper: Floats
+    rows: Ints  # with columns and values, the entries of A
+    columns: Ints
+    values: Floats
+
+    def reduced_costs(self, duals: Floats) -> tuple[Floats, Floats]:
+        """cost - A'y, and the size of the terms that were summed to give each."""
+        terms = self.values * duals[self.rows]
+        size = np.abs(self.cost) + add_up(self.columns, np.abs(terms), len(self.cost))
+        return self.cost - add_up(self.columns, terms, len(self.cost)), size
+
+    def with_columns(self, rows: Ints, values: Floats, upper: Floats) -> "Matrix":
+        """Append columns at no cost, from 0 to `upper`, each with one entry."""
+        zeros = np.zeros(len(rows))
+        return replace(
+            self,
+            cost=np.append(self.cost, zeros),
+            lower=np.append(self.lower, zeros),
+            upper=np.append(self.upper, upper),
+            rows=np.append(self.rows, rows),
+            columns=np.append(self.columns, len(self.cost) + np.arange(len(rows))),
+            values=np.append(self.values, values),
+        )
+
+    def with_slacks(self) -> "Matrix":
+        """Every row as an equation, so that reduced costs alone describe the optimum."""
+        loose = np.flatnonzero(self.row_lower < self.row_upper)
+        has_floor = np.isfinite(self.row_lower)
+        sides = np.where(has_floor, self.row_lower, self.row_upper)
+        width = (self.row_upper - self.row_lower)[loose]
+        slack = self.with_columns(loose, np.where(has_floor[loose], -1.0, 1.0), width)
+        return replace(slack, row_lower=sides, row_upper=sides)
+
+
+class Extracted:
+    """A model's matrix, and the position in it of each variable and constraint."""
+
+    def __init__(self, model: Any) -> None:
+        self.variables = list(model.component_data_objects(Var))
+        self.constraints = [
+            constraint
+            for constraint in model.component_data_objects(Constraint, active=True)
+            if constraint.has_lb() or constraint.has_ub()
+        ]
+        self._column = {id(variable): at for at, variable in enumerate(self.variables)}
+        self._row = {id(constraint): at for at, constraint in enumerate(self.constraints)}
+        self.matrix = self._matrix(model)
+
+    def columns_of(self, variables: Any) -> Ints:
+        """Positions in the same shape, with -1 for None."""
+        flat = [self._column.get(id(variable), -1) for variable in variables.ravel().tolist()]
+        return np.array(flat, np.intp).reshape(variables.shape)
+
+    def column_of(self, variable: Any) -> int:
+        return self._column[id(variable)]
+
+    def rows_of(self, constraints: Any) -> Ints:
+        try:
+            return np.array([self._row[id(constraint)] for constraint in constraints], np.intp)
+        except KeyError:
+            raise refuse("the model's own constraints must stay active; only add to them") from None
+
+    def _matrix(self, model: Any) -> Matrix:
+        for variable in self.variables:
+            if not variable.is_continuous():
+                raise refuse("only continuous variables can be solved", variable.name)
+        counts, columns, values, sides = [], [], [], []
+        for constraint in self.constraints:
+            lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+            terms = _linear_terms(body, constraint)
+            counts.append(len(terms.linear_vars))
+            columns += map(self._column.__getitem__, map(id, terms.linear_vars))
+            values += terms.linear_coefs
+            sides.append((lower, upper, terms.constant))
+        objective = _linear_terms(model.objective.expr, model.objective)
+        if len(list(model.component_data_objects(Objective, active=True))) != 1:
+            raise refuse("the model's own objective must be its only one")
+        cost = np.zeros(len(self.variables))
+        cost[[self.column_of(v) for v in objective.linear_vars]] = objective.linear_coefs
+
+        # None, for no bound, becomes NaN and then an infinity.
+        row_sides = np.array(sides, float).reshape(-1, 3)
+        bounds = np.array([(v.value,) * 2 if v.fixed else v.bounds for v in self.variables], float)
+        return Matrix(
+            cost=cost,
+            offset=float(objective.constant),
+            lower=_or(bounds[:, 0], -np.inf),
+            upper=_or(bounds[:, 1], np.inf),
+            row_lower=_or(row_sides[:, 0] - row_sides[:, 2], -np.inf),
+            row_upper=_or(row_sides[:, 1] - row_sides[:, 2], np.inf),
+            rows=np.repeat(np.arange(len(counts)), counts),
+            columns=np.array(columns, np.intp),
+            values=np.array(values, float),
+        )
+
+
+def _linear_terms(expression: Any, owner: Any) -> Any:
+    terms = generate_standard_repn(expression, quadratic=False)
+    if not terms.is_linear():
+        raise refuse("only linear expressions can be solved", owner.name)
+    return terms
+
+
+def _or(values: Floats, missing: float) -> Floats:
+    return np.where(np.isnan(values), missing, values)

@@ -1,0 +1,118 @@
+"""The forest-wide constraints as rows over the totals, read from the model's own blocks.
+
+Decomposition, the plan check, infeasibility and simulation all work from these rows, so each
+constraint is written once.
+"""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from fireharvest.forest.arrays import Bools, Floats, Forest, Ints, add_up
+from fireharvest.model.build import build_totals_model
+from fireharvest.model.draft import Requirement
+from fireharvest.solver.matrix import Extracted
+
+ROUNDING = 1e-7  # of the amounts in a row
+DUST = 1e-9  # of the whole forest
+
+
+@dataclass(frozen=True)
+class Requirements:
+    """Each row asks that the sum of coefficients times totals be at least its floor."""
+
+    setting: Ints  # (rows,) position in `settings`
+    period: Ints
+    sign: Floats  # 1 if the model's row is >=, and -1 if it was turned round
+    floor: Floats
+    totals: Ints  # (rows, 2) no row has more than two
+    coefficients: Floats  # (rows, 2)
+    penalty: Floats  # present value of each unit short; inf on a hard row
+    per_hectare: Floats  # how many of the row's units one hectare can be worth
+    settings: list[Requirement]
+    area: float  # of the whole forest
+
+    def __len__(self) -> int:
+        return len(self.floor)
+
+    @property
+    def is_hard(self) -> Bools:
+        return np.isinf(self.penalty)
+
+    @property
+    def breach_cost(self) -> Floats:
+        """What "as little as possible" means: breaches of hard rows, in hectares' worth."""
+        return self.is_hard / self.per_hectare
+
+    def of_kind(self, kind: str) -> Bools:
+        return np.array([setting.kind == kind for setting in self.settings], bool)[self.setting]
+
+    def of_setting(self, setting: Requirement) -> Bools:
+        return np.equal(self.setting, self.settings.index(setting))
+
+    def surplus(self, totals: Floats) -> Floats:
+        surplus: Floats = (self.coefficients * totals[..., self.totals]).sum(-1) - self.floor
+        return surplus
+
+    def short(self, totals: Floats) -> Floats:
+        """How far each row is from being met, rounding included."""
+        return np.maximum(-self.surplus(totals), 0)
+
+    def breach(self, totals: Floats) -> Floats:
+        """The same, with 0 where it is only rounding."""
+        size = np.abs(self.coefficients * totals[..., self.totals]).sum(-1) + np.abs(self.floor)
+        short = self.short(totals)
+        return short * (short > ROUNDING * size + DUST * self.area * self.per_hectare)
+
+    def penalties(self, totals: Floats) -> Floats:
+        """Present value paid on each row."""
+        return self.short(totals) * np.where(self.is_hard, 0, self.penalty)
+
+    def prices(self, duals: Floats, total_count: int) -> Floats:
+        """What a unit of each total earns, when each row's surplus earns its dual."""
+        return add_up(self.totals, self.coefficients * duals[:, None], total_count)
+
+    def only(self, rows: Bools) -> "Requirements":
+        parts = {field.name: getattr(self, field.name) for field in fields(self)}
+        arrays = {name: part[rows] for name, part in parts.items() if isinstance(part, np.ndarray)}
+        return Requirements(**parts | arrays)
+
+
+def requirements_of(forest: Forest) -> Requirements:
+    draft = build_totals_model(forest)
+    extracted = Extracted(draft.model)
+    matrix, count = extracted.matrix, len(draft.required)
+    total_of = {extracted.column_of(variable): index for index, variable in draft.totals.items()}
+    model_rows = extracted.rows_of(constraint for constraint, _, _ in draft.required)
+    is_floor = np.isfinite(matrix.row_lower[model_rows])
+    sign = np.where(is_floor, 1.0, -1.0)
+
+    totals, coefficients = np.zeros((count, 2), np.intp), np.zeros((count, 2))
+    penalty = np.full(count, np.inf)
+    starts = np.searchsorted(matrix.rows, np.arange(count + 1))
+    for row, model_row in enumerate(model_rows.tolist()):
+        slot = 0
+        for entry in range(starts[model_row], starts[model_row + 1]):
+            column = int(matrix.columns[entry])
+            if column in total_of:
+                totals[row, slot] = total_of[column]
+                coefficients[row, slot] = sign[row] * matrix.values[entry]
+                slot += 1
+            else:  # the block's own variable for being outside the band
+                penalty[row] = -matrix.cost[column]
+
+    settings = [setting for _, setting, _ in draft.required]
+    position = {setting: at for at, setting in enumerate(dict.fromkeys(settings))}
+    best_volume = float(forest.volume.max()) or 1.0
+    return Requirements(
+        setting=np.array([position[setting] for setting in settings], np.intp),
+        period=np.array([period for _, _, period in draft.required], np.intp),
+        sign=sign,
+        floor=np.where(is_floor, matrix.row_lower[model_rows], -matrix.row_upper[model_rows]),
+        totals=totals,
+        coefficients=coefficients,
+        penalty=penalty,
+        per_hectare=np.array([best_volume if s.unit == "m3" else 1.0 for s in settings]),
+        settings=list(position),
+        area=forest.total_area,
+    )
