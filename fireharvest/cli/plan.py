@@ -1,0 +1,145 @@
+"""`solve`, `shadow-values` and `stand`."""
+
+import math
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from fireharvest.cli import options
+from fireharvest.cli.console import progress_bar, say
+from fireharvest.cli.options import DEFAULT_SCENARIO, Format, Method
+from fireharvest.errors import refuse
+
+if TYPE_CHECKING:
+    from fireharvest.forest.arrays import Forest, Ints
+    from fireharvest.solver.plan import Plan
+
+
+class Grouping(StrEnum):
+    type = "type"
+    region = "region"
+
+
+def solve(
+    path: options.ScenarioFile = DEFAULT_SCENARIO,
+    overrides: options.Overrides = None,
+    ages: Annotated[bool, Option("--ages", help="Add the age structure by period.")] = False,
+    by: Annotated[Grouping | None, Option("--by", help="Add harvests by type or region.")] = None,
+    method: options.MethodOption = Method.auto,
+    time_limit: options.TimeLimit = None,
+    output_format: options.FormatOption = Format.table,
+    table: options.TableOption = None,
+    out: options.Out = None,
+    page: options.Page = None,
+    model: Annotated[
+        Path | None, Option("--write-model", metavar="FILE.mps|.lp", help="Export the LP.")
+    ] = None,
+) -> None:
+    """Find the best plan: what to cut now, and in each later period."""
+    from fireharvest.cli.output import Output
+    from fireharvest.report.plan import PlanReport
+
+    grouping = by.value if by else None
+    output = Output(PlanReport.tables_for(grouping, ages), output_format, table, out, page, model)
+    scenario, forest = output.load(path, overrides)
+    if model:  # before solving, since an infeasible model is the one most worth looking at
+        from fireharvest.files import whole_files
+        from fireharvest.solver.export import write_model
+
+        with whole_files() as stand_in:
+            write_model(forest, stand_in(model))
+        say(f"Wrote {model}")
+    output.send(PlanReport(scenario, solved(forest, method, time_limit), grouping, ages))
+
+
+def shadow_values(
+    path: options.ScenarioFile = DEFAULT_SCENARIO,
+    overrides: options.Overrides = None,
+    periods: Annotated[
+        list[int] | None, Option("--period", metavar="N", help="Only this period. Repeatable.")
+    ] = None,
+    types: options.Types = None,
+    regions: options.Regions = None,
+    method: options.MethodOption = Method.auto,
+    time_limit: options.TimeLimit = None,
+    output_format: options.FormatOption = Format.table,
+    table: options.TableOption = None,
+    out: options.Out = None,
+    page: options.Page = None,
+) -> None:
+    """Show what a hectare is worth, and what each constraint costs."""
+    from fireharvest.cli.output import Output
+    from fireharvest.report.shadow import TABLES, ShadowReport
+
+    output = Output(TABLES, output_format, table, out, page)
+    scenario, forest = output.load(path, overrides)
+    strata = _chosen_strata(forest, regions, types)
+    chosen = [_period_index(period, forest.periods + 1) for period in periods or ()]
+    output.send(ShadowReport(scenario, solved(forest, method, time_limit), strata, chosen))
+
+
+def stand(
+    path: options.ScenarioFile = DEFAULT_SCENARIO,
+    overrides: options.Overrides = None,
+    period: Annotated[
+        int | None,
+        Option("--period", metavar="N", help="Use this period's settings. Default: the last."),
+    ] = None,
+    types: options.Types = None,
+    regions: options.Regions = None,
+    output_format: options.FormatOption = Format.table,
+    table: options.TableOption = None,
+    out: options.Out = None,
+    page: options.Page = None,
+) -> None:
+    """Show best rotations, values and yields of stands managed alone."""
+    from fireharvest.cli.output import Output
+    from fireharvest.report.stand import TABLES, StandReport
+
+    output = Output(TABLES, output_format, table, out, page)
+    scenario, forest = output.load(path, overrides)
+    index = _period_index(forest.periods if period is None else period, forest.periods)
+    output.send(StandReport(scenario, forest, _chosen_strata(forest, regions, types), index))
+
+
+def solved(forest: "Forest", method: Method = Method.auto, seconds: float | None = None) -> "Plan":
+    from fireharvest.solver.solve import solve_forest
+
+    with progress_bar("Solving") as update:
+
+        def show(gap: float) -> None:
+            # The gap falls about geometrically, from 1 to 1e-8.
+            update(min(max(-math.log10(max(gap, 1e-8)) / 8, 0), 1), f"gap {gap:.1e}")
+
+        plan = solve_forest(forest, method.value, seconds, show)
+    if plan.status != "optimal":
+        say(f"stopped at the time limit, with a proven gap of {plan.gap:.2g}", "warning")
+    return plan
+
+
+def _period_index(period: int, last: int) -> int:
+    if not 1 <= period <= last:
+        raise refuse(f"found {period}; give a period from 1 to {last}", "--period")
+    return period - 1
+
+
+def _chosen_strata(forest: "Forest", regions: list[str] | None, types: list[str] | None) -> "Ints":
+    import numpy as np
+
+    from fireharvest.scenario.names import Names
+
+    chosen = np.ones(len(forest.strata), bool)
+    for at, (flag, asked) in enumerate((("--region", regions), ("--type", types))):
+        held = [stratum[at] for stratum in forest.strata]
+        try:
+            wanted = (
+                set(map(Names(held, "the forest has no {}").match, asked)) if asked else set(held)
+            )
+        except ValueError as error:
+            raise refuse(str(error), flag) from None
+        chosen &= [name in wanted for name in held]
+    if not chosen.any():
+        raise refuse("no land is of that type in that region", "--type and --region")
+    return np.flatnonzero(chosen)

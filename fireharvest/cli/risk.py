@@ -1,0 +1,90 @@
+"""`simulate` and `allowable-cut`."""
+
+from typing import Annotated
+
+from typer import Exit, Option
+
+from fireharvest.cli import options
+from fireharvest.cli.console import progress_bar, say
+from fireharvest.cli.options import DEFAULT_SCENARIO, Format
+from fireharvest.cli.plan import solved
+from fireharvest.errors import InfeasibleError, refuse
+
+
+def simulate(
+    path: options.ScenarioFile = DEFAULT_SCENARIO,
+    overrides: options.Overrides = None,
+    futures: options.Futures = 1000,
+    seed: options.Seed = 1,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    output_format: options.FormatOption = Format.table,
+    table: options.TableOption = None,
+    out: options.Out = None,
+    page: options.Page = None,
+) -> None:
+    """Replan period by period through random fires."""
+    from fireharvest.cli.output import Output
+    from fireharvest.report.simulation import FILE_TABLES, TABLES, SimulationReport
+    from fireharvest.risk import simulate as feedback
+    from fireharvest.risk.fires import Fires
+    from fireharvest.risk.workers import start_workers
+
+    output = Output(TABLES + FILE_TABLES, output_format, table, out, page)
+    scenario, forest = output.load(path, overrides)
+    fires = Fires.of(scenario, forest, seed)
+    with start_workers(jobs, scheduler) as workers:
+        plan = solved(forest)
+        with progress_bar("Simulating") as update:
+            update(0)
+            simulation = feedback.simulate(plan, fires, futures, workers, update)
+    output.send(SimulationReport(scenario, simulation))
+
+
+def allowable_cut(
+    path: options.ScenarioFile = DEFAULT_SCENARIO,
+    overrides: options.Overrides = None,
+    confidence: Annotated[
+        str, Option("--confidence", metavar="SHARE", help="Share of futures in which it holds.")
+    ] = "90%",
+    futures: options.Futures = 1000,
+    seed: options.Seed = 1,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    output_format: options.FormatOption = Format.table,
+    table: options.TableOption = None,
+    out: options.Out = None,
+    page: options.Page = None,
+) -> None:
+    """Find the highest steady cut that holds at a given confidence."""
+    from fireharvest.cli.output import Output
+    from fireharvest.report.allowable import TABLES, AllowableReport
+    from fireharvest.risk import allowable
+    from fireharvest.risk.fires import Fires
+    from fireharvest.risk.workers import start_workers
+
+    share = _confidence(confidence, futures)
+    output = Output(TABLES, output_format, table, out, page)
+    scenario, forest = output.load(path, overrides)
+    fires = Fires.of(scenario, forest, seed)
+    with start_workers(jobs, scheduler) as workers, progress_bar("Searching") as update:
+        update(0)
+        found = allowable.allowable_cut(fires, share, futures, workers, update)
+    output.send(report := AllowableReport(scenario, found))
+    if found.best is None:
+        say(report.failure(), "error")
+        raise Exit(InfeasibleError.exit_code)
+
+
+def _confidence(text: str, futures: int) -> float:
+    from fireharvest.scenario.values import share
+
+    try:
+        confidence = share(text)
+    except ValueError as error:
+        raise refuse(str(error), "--confidence") from None
+    if not 0 < confidence < 1:
+        raise refuse(f"found {text}; give a share above 0 and below 100%", "--confidence")
+    if futures * (1 - confidence) < 1 - 1e-9:
+        say(f"{futures:,} futures are too few to show a confidence of {text}", "warning")
+    return confidence

@@ -1,0 +1,144 @@
+"""The report of `compare`."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from fireharvest.errors import FireharvestError
+from fireharvest.forest.arrays import Floats
+from fireharvest.report import parts
+from fireharvest.report.parts import Chart, Record, Report, Series, Table, View, numbers, shares
+from fireharvest.report.plan import long_run
+from fireharvest.scenario.load import Scenario
+from fireharvest.words import amount, count
+
+TABLES = ("runs", "periods")
+FIGURES = ("objective", "first_cut_per_year", "long_run_cut_per_year")
+MOST_COLOURS = 8
+
+
+@dataclass(frozen=True)
+class Run:
+    name: str
+    varied: Record
+    scenario: Scenario | None = None
+    error: FireharvestError | None = None
+    summary: Record = field(default_factory=dict)  # as `solve` gives them
+    periods: Table = field(default_factory=dict)
+
+    @property
+    def years(self) -> float:
+        return self.scenario.settings.horizon.period_years if self.scenario else np.nan
+
+    @property
+    def cut_per_year(self) -> Floats:
+        """With salvage, as in the report's Figures 3 and 4."""
+        return (
+            np.asarray(self.periods["harvest_volume"] + self.periods["salvage_volume"]) / self.years
+        )
+
+
+@dataclass
+class ComparisonReport(Report):
+    all_runs: list[Run]
+
+    def __post_init__(self) -> None:
+        self.table_names = TABLES
+        self.solved = {n: run for n, run in enumerate(self.all_runs, 1) if not run.error}
+
+    @property
+    def title(self) -> str:
+        return f"Comparison of {count(len(self.all_runs), 'run')}"
+
+    @cached_property
+    def runs(self) -> Table:
+        runs = self.all_runs
+        figures = np.full((len(FIGURES), len(runs)), np.nan)
+        for number, run in self.solved.items():
+            cut = run.cut_per_year
+            figures[:, number - 1] = run.summary["objective"], cut[0], long_run(cut)
+        first = figures[:, :1]
+        changes = (figures - first) / np.where(first == 0, np.nan, np.abs(first))
+        units = np.array([run.summary.get("objective_unit") for run in runs], object)
+        changes[0, units != units[0]] = np.nan
+        table: Table = {
+            "name": np.array([run.name for run in runs], object),
+            "status": np.array(
+                [r.error.status if r.error else r.summary["status"] for r in runs], object
+            ),
+            **dict(zip(FIGURES, figures, strict=True)),
+            **{f"{key}_change": change for key, change in zip(FIGURES, changes, strict=True)},
+            "objective_unit": units,
+            "reason": np.array([str(run.error) if run.error else None for run in runs], object),
+        }
+        varied = parts.from_records([run.varied for run in runs], runs[0].varied)
+        return table | {f"vary.{key}" if key in table else key: varied[key] for key in varied}
+
+    @cached_property
+    def periods(self) -> Table:
+        tables = [
+            {"name": np.full(len(run.periods["period"]), run.name, object), **run.periods}
+            for run in self.solved.values()
+        ] or [{"name": np.zeros(0), "period": np.zeros(0)}]
+        return {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}
+
+    def findings(self) -> list[str]:
+        table, found = self.runs, []
+        for key, words, unit in (
+            ("first_cut_per_year", "The first cut", " m3 a year"),
+            ("long_run_cut_per_year", "The long-run cut", " m3 a year"),
+        ):
+            if len(self.solved) > 1:
+                low, high = (int(pick(table[key])) for pick in (np.nanargmin, np.nanargmax))
+                found.append(
+                    f"{words} runs from {amount(table[key][low])}{unit} (run {low + 1}) "
+                    f"to {amount(table[key][high])} (run {high + 1})."
+                )
+        if failed := len(self.all_runs) - len(self.solved):
+            found.append(f"{count(failed, 'run')} of {len(self.all_runs)} gave no plan.")
+        return found
+
+    def views(self) -> Iterator[View]:
+        table = self.runs
+        number = parts.labels("Run", range(1, len(self.all_runs) + 1))
+        legend = [
+            number,
+            parts.text("Scenario", table["name"]),
+            parts.labels("Status", table["status"]),
+        ]
+        yield View("Runs", legend)
+        if not self.solved:
+            return
+        units = " or ".join(sorted(set(filter(None, table["objective_unit"]))))
+        columns = [number]
+        headers = (f"Objective\n{units}", "First cut\nm3/yr", "Long-run cut\nm3/yr")
+        for key, header in zip(FIGURES, headers, strict=True):
+            columns += [
+                numbers(header, table[key]),
+                shares("Change", table[f"{key}_change"], "+.1%"),
+            ]
+        note = "Changes are from run 1. Cuts include salvage. The long run is the last third."
+        yield View("Results", columns, note)
+        periods = max(len(run.cut_per_year) for run in self.solved.values())
+        columns = [parts.labels("Period", range(1, periods + 1))]
+        for n, run in self.solved.items():
+            padded = np.append(run.cut_per_year, [np.nan] * (periods - len(run.cut_per_year)))
+            columns.append(numbers(f"Run {n}\nm3/yr", padded))
+        yield View("Harvest and salvage by period", columns)
+
+    def charts(self) -> Iterator[Chart]:
+        cuts, stocks = [], []
+        for at, (number, run) in enumerate(self.solved.items()):
+            start = (run.periods["period"] - 1) * run.years
+            name, colour = f"{number}. {run.name}", at % MOST_COLOURS
+            is_repeat = at // MOST_COLOURS % 2
+            middle, stock = start + run.years / 2, run.periods["growing_stock"]
+            cuts.append(
+                Series(name, middle, run.cut_per_year, "dashed" if is_repeat else "line", colour)
+            )
+            stocks.append(Series(name, start, stock, cuts[-1].style, colour))
+        if cuts:
+            yield Chart("Harvest and salvage", "Years from now", "m³ a year", {"": cuts})
+            yield Chart("Growing stock", "Years from now", "m³", {"": stocks})

@@ -1,0 +1,194 @@
+"""What a report is made of. Each command has a Report, and each output format reads any Report."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fireharvest.forest.arrays import Floats, Forest, Ints
+from fireharvest.scenario.load import Scenario
+
+Table = dict[str, NDArray[Any]]  # columns of one length; NaN or None is a missing value
+Record = dict[str, Any]
+ROWS_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True)
+class Column:
+    header: str  # with its unit on a second line
+    cells: Sequence[str]
+    is_text: bool = False  # text may wrap; a number never does
+    bar: Floats | None = None  # lengths to draw instead, from 0 to 1
+
+
+@dataclass(frozen=True)
+class View:
+    """A table for people to read."""
+
+    title: str
+    columns: list[Column]
+    note: str = ""
+    keys: int = 1  # leading columns that are repeated if the table must be split
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    x: Any
+    y: Any
+    style: Literal["line", "dashed", "faint", "bar", "band", "point"] = "line"
+    colour: int | None = 0  # in the palette; None is grey
+    low: Any = None  # a band's lower edge
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    panels: dict[str, list[Series]]
+    as_menu: bool = False  # show one panel at a time, not side by side
+    note: str = ""
+
+
+@dataclass
+class Report:
+    """Each name in `table_names` is an attribute that holds a Table. The first is the main one."""
+
+    scenario: Scenario
+    table_names: tuple[str, ...] = field(default=(), init=False)
+    file_table_names: tuple[str, ...] = field(default=(), init=False)  # only for --out and --table
+
+    @property
+    def title(self) -> str:
+        return self.scenario.name
+
+    @property
+    def unit(self) -> str:
+        """Of the objective."""
+        return "m3" if self.scenario.settings.objective == "volume" else "money"
+
+    def table(self, name: str) -> Table:
+        table: Table = getattr(self, name)
+        return table
+
+    def summary(self) -> Record:
+        """The JSON keys beside the tables."""
+        return {}
+
+    def findings(self) -> list[str]:
+        """Plain sentences."""
+        return []
+
+    def views(self) -> Iterable[View]:
+        return []
+
+    def charts(self) -> Iterable[Chart]:
+        return []
+
+
+def row_count(table: Table) -> int:
+    return len(next(iter(table.values())))
+
+
+def rows_of(table: Table) -> Iterator[list[tuple[Any, ...]]]:
+    """Batches of rows in plain Python values, so that millions need not be held at once."""
+    for first in range(0, row_count(table), ROWS_AT_ONCE):
+        columns = (_plain(column[first : first + ROWS_AT_ONCE]) for column in table.values())
+        yield list(zip(*columns, strict=True))
+
+
+def records(table: Table) -> list[Record]:
+    return [dict(zip(table, row, strict=True)) for batch in rows_of(table) for row in batch]
+
+
+def from_records(rows: Sequence[Record], columns: Iterable[str]) -> Table:
+    return {name: np.array([row.get(name) for row in rows], object) for name in columns}
+
+
+def _plain(column: NDArray[Any]) -> list[Any]:
+    if column.dtype.kind != "f":
+        return list(column.tolist())
+    cells = (column + 0.0).tolist()  # so that -0.0 is 0.0
+    return (
+        [None if math.isnan(cell) else cell for cell in cells] if np.isnan(column).any() else cells
+    )
+
+
+def stratum_columns(forest: Forest, strata: Ints) -> Table:
+    names = np.array(forest.strata, object)
+    return {"region": names[strata, 0], "type": names[strata, 1]}
+
+
+def stratum_names(forest: Forest) -> list[str]:
+    """The type, after its region if there are several."""
+    one_region = len({region for region, _ in forest.strata}) == 1
+    return [timber if one_region else f"{region} / {timber}" for region, timber in forest.strata]
+
+
+def groups_of(forest: Forest, kind: str) -> tuple[list[str], Ints]:
+    """The names of the types or the regions, and which of them each stratum belongs to."""
+    labels = [stratum[kind == "type"] for stratum in forest.strata]
+    position = {name: at for at, name in enumerate(dict.fromkeys(labels))}
+    return list(position), np.array([position[label] for label in labels], np.intp)
+
+
+def ages_of(forest: Forest) -> NDArray[Any]:
+    """Whole numbers where they are."""
+    return forest.ages.astype(int) if (forest.ages % 1 == 0).all() else forest.ages
+
+
+def largest(amounts: Floats, most: int) -> Ints:
+    """Positions of the largest amounts above 0, largest first."""
+    order = np.argsort(-amounts, kind="stable")[:most]
+    return order[amounts[order] > 0]
+
+
+def spread(items: Sequence[int], most: int) -> list[int]:
+    """At most so many of the items, evenly spaced, with the first and the last."""
+    picks = np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)
+    return [items[pick] for pick in picks]
+
+
+def numbers(header: str, values: Any, decimals: int | None = None) -> Column:
+    """With thousands separators. Small figures get decimals, unless `decimals` says otherwise."""
+    values = np.array(values, float)
+    if decimals is None:
+        top = np.abs(values[np.isfinite(values)]).max(initial=0)
+        decimals = 0 if top >= 1000 or top == 0 else 1 if top >= 10 else 2
+    rounded = (values.round(decimals) + 0.0).tolist()
+    return Column(header, [f"{v:,.{decimals}f}" if math.isfinite(v) else "-" for v in rounded])
+
+
+def shares(header: str, values: Any, spec: str = ".0%") -> Column:
+    cells = (np.array(values, float).round(9) + 0.0).tolist()
+    return Column(header, [format(v, spec) if math.isfinite(v) else "-" for v in cells])
+
+
+def labels(header: str, values: Iterable[Any]) -> Column:
+    """Periods, ages and their ranges."""
+    return Column(header, [f"{v:g}" if isinstance(v, float) else str(v) for v in values])
+
+
+def text(header: str, values: Iterable[Any]) -> Column:
+    return Column(header, [str(value) for value in values], is_text=True)
+
+
+def bars(values: Floats) -> Column:
+    return Column("", [""] * len(values), bar=np.maximum(values, 0) / (values.max() or 1))
+
+
+def and_the_rest(shown: int, total: int, noun: str) -> str:
+    """The note under a table that shows only its largest rows."""
+    if shown == total:
+        return ""
+    return f"The largest {shown} of {total:,} {noun}. --format csv or --out gives them all."
+
+
+def year_spans(scenario: Scenario) -> list[str]:
+    horizon = scenario.settings.horizon
+    edges = (horizon.start_year or 0) + np.arange(horizon.periods + 1) * horizon.period_years
+    return [f"{first:g}-{last:g}" for first, last in zip(edges, edges[1:], strict=False)]

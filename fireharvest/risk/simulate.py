@@ -1,0 +1,101 @@
+"""Feedback: solve with average fire, make one period's cut, see what burns, and solve again."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from fireharvest.forest.arrays import Floats, Forest
+from fireharvest.forest.dynamics import Land, Policy, finish, opening_totals, step_forward
+from fireharvest.model.build import build_model
+from fireharvest.risk.fires import Fires
+from fireharvest.risk.replan import ElasticProgram, Replanner
+from fireharvest.risk.workers import Workers, batches
+from fireharvest.solver.lp import cold_start
+from fireharvest.solver.plan import Plan
+from fireharvest.solver.program import Program
+from fireharvest.solver.requirements import DUST
+from fireharvest.solver.solve import lp_draft
+
+STATES_PER_BATCH = 2000  # futures times LP rows: enough work to be worth sending to a worker
+
+
+@dataclass(frozen=True)
+class Future:
+    objective: float
+    hindsight: float
+    series: dict[str, Floats]  # (N,) each, named as in the tables
+    forced: Floats  # (rows,) breach of each requirement that the replan could not avoid
+    by_salvage: Floats  # (rows,) breach by a cut that was inside its bounds at average fire
+
+
+@dataclass(frozen=True)
+class Simulation:
+    plan: Plan
+    seed: int
+    futures: list[Future]
+
+
+def simulate(
+    plan: Plan, fires: Fires, count: int, workers: Workers, progress: Callable[[float], None]
+) -> Simulation:
+    elastic = ElasticProgram.of(Program.of(lp_draft(plan.forest)), plan.requirements)
+    first = Policy(plan.policy.cut[0], plan.policy.mix[0], plan.policy.removing)
+    size = min(max(STATES_PER_BATCH // len(elastic.matrix.row_lower), 1), 20)
+    task = partial(_run_futures, elastic, first, fires)
+    done = workers.map(task, batches(count, size), progress)
+    return Simulation(plan, fires.seed, [future for batch in done for future in batch])
+
+
+def _run_futures(
+    elastic: ElasticProgram, first: Policy, fires: Fires, batch: range
+) -> list[Future]:
+    replanner, quantiles = Replanner(elastic), fires.quantiles(batch)
+    burns = np.stack([fires.burn(t, quantiles[:, t]) for t in range(fires.forest.periods)], 1)
+    return [_run_future(replanner, first, burn) for burn in burns]
+
+
+def _run_future(replanner: Replanner, first: Policy, burn: Floats) -> Future:
+    """`first` is period 1's decision, which is the same in every future."""
+    forest, requirements = replanner.program.forest, replanner.elastic.requirements
+    land, totals = Land.opening(forest), opening_totals(forest)
+    payoffs, rows = np.zeros(forest.periods + 1), []
+    was_planned = np.ones(len(requirements), bool)  # would be broken at average fire as well
+    replanner.begin()
+    for t in range(forest.periods):
+        policy = replanner.decide(t, land, totals) if t else first
+        decided = (forest, t, land, land.roaded * policy.cut, policy.mix, policy.removing)
+        if forest.measures[0].with_salvage:
+            step_forward(*decided, expected := totals.copy())
+            now = (requirements.period == t) & ~requirements.of_kind("removal")
+            was_planned[now] = requirements.breach(expected)[now] > 0
+        step = step_forward(*decided, totals, burn[t])
+        rows.append(step.figures(forest, burn[t]))
+        payoffs[t], land = step.payoff, step.after
+    payoffs[-1] = finish(forest, land, totals)
+
+    series = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    series["flow_volume"] = forest.by_measure(totals)[0, :-1]
+    breach = requirements.breach(totals) * requirements.is_hard
+    return Future(
+        objective=float((payoffs * forest.weights).sum() - requirements.penalties(totals).sum()),
+        hindsight=_hindsight(replanner.elastic, replace(forest, burn=burn), totals),
+        series=series,
+        forced=breach * was_planned,
+        by_salvage=breach * ~was_planned,
+    )
+
+
+def _hindsight(elastic: ElasticProgram, forest: Forest, totals: Floats) -> float:
+    """The best objective with the fires known in advance, and the same shortfalls allowed."""
+    requirements = elastic.requirements
+    program = Program.of(build_model(forest, elastic.program.states))
+    matrix = program.matrix.with_slacks()
+    rounding = 1e-3 * DUST * requirements.area * requirements.per_hectare
+    allowed = (requirements.short(totals) + rounding) * requirements.is_hard
+    sides = matrix.row_lower.copy()
+    sides[program.required_rows] -= requirements.sign * allowed
+    matrix = replace(matrix, row_lower=sides, row_upper=sides)
+    amounts = cold_start(matrix, program.units, is_feasible=True).amounts()
+    return float((matrix.cost * amounts).sum()) + matrix.offset

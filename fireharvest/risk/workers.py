@@ -1,0 +1,147 @@
+"""Where parallel work runs: in this process, in local processes, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from fireharvest.errors import FireharvestError, refuse
+
+Item = TypeVar("Item")
+Done = TypeVar("Done")
+CONNECT_SECONDS = 10
+NO_WORKER_SECONDS = 30
+
+
+@dataclass(frozen=True)
+class Workers:
+    executor: Executor | None = None  # None works in this process
+    check: Callable[[], None] = lambda: None  # raises if waiting longer is pointless
+
+    def map(
+        self,
+        task: Callable[[Item], Done],
+        items: Sequence[Item],
+        progress: Callable[[float], None] = lambda _share: None,
+    ) -> list[Done]:
+        """The results in order. `progress` gets the share that is done."""
+        if self.executor is None:
+            results = []
+            for item in items:
+                results.append(task(item))
+                progress(len(results) / len(items))
+            return results
+        futures = [self.executor.submit(task, item) for item in items]
+        waiting = set(futures)
+        while waiting:
+            done, waiting = wait(waiting, timeout=1, return_when=FIRST_COMPLETED)
+            if not done or any(future.cancelled() for future in done):
+                self.check()
+            for future in done:
+                future.result()  # so that a failure stops the rest at once
+            progress(1 - len(waiting) / len(futures))
+        return [future.result() for future in futures]
+
+
+def batches(count: int, size: int) -> list[range]:
+    return [range(first, min(first + size, count)) for first in range(0, count, size)]
+
+
+def all_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def start_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
+    if scheduler:
+        with _cluster(scheduler) as workers:
+            yield workers
+    elif (jobs := jobs or all_cores()) == 1:
+        yield Workers()
+    else:
+        with _local(jobs) as workers:
+            yield workers
+
+
+@contextmanager
+def _local(jobs: int) -> Iterator[Workers]:
+    # Forked workers need not import everything again. Only on Linux is that safe.
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    others = set(multiprocessing.active_children())
+    executor = ProcessPoolExecutor(jobs, context, initializer=_follow_parent)
+    try:
+        executor.submit(int).result()  # fork now, before a progress bar starts its thread
+        yield Workers(executor)
+    except BrokenProcessPool:
+        message = "A worker process died, perhaps for lack of memory. Try fewer --jobs."
+        raise FireharvestError(message) from None
+    finally:
+        for process in set(multiprocessing.active_children()) - others:
+            process.kill()
+            process.join()
+        executor.shutdown(wait=False)
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and never outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent: Any = multiprocessing.parent_process()
+
+    def exit_with_parent() -> None:
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=exit_with_parent, daemon=True).start()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Workers]:
+    try:
+        import distributed
+    except ImportError:
+        message = "needs Dask; install it with: pip install 'fireharvest[cluster]'"
+        raise refuse(message, "--scheduler") from None
+    import logging
+    from concurrent.futures import CancelledError
+
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its errors come as tracebacks
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except ValueError as error:
+        raise refuse(f"{error}; write it as tcp://HOST:PORT", "--scheduler") from None
+    except OSError:
+        message = f"No Dask scheduler answers at {address}. Is `dask scheduler` running there?"
+        raise FireharvestError(message) from None
+    lost = FireharvestError(f"The Dask scheduler at {address} stopped answering.")
+    last_seen = time.monotonic()
+
+    def check() -> None:
+        nonlocal last_seen
+        if client.status != "running":
+            raise lost
+        if client.nthreads(callback_timeout=CONNECT_SECONDS):
+            last_seen = time.monotonic()
+        elif time.monotonic() - last_seen > NO_WORKER_SECONDS:
+            message = f"The Dask scheduler at {address} has no workers. Start `dask worker`."
+            raise FireharvestError(message)
+
+    try:
+        yield Workers(client.get_executor(pure=False), check)
+    except (OSError, CancelledError):
+        raise lost from None
+    except distributed.KilledWorker:
+        message = "Dask workers keep dying on this work, perhaps for lack of memory."
+        raise FireharvestError(message) from None
+    except ModuleNotFoundError as error:
+        message = f"A Dask worker failed ({error}). Install the same fireharvest on every machine."
+        raise FireharvestError(message) from None
+    finally:
+        client.close(timeout=CONNECT_SECONDS)
