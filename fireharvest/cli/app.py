@@ -84,4 +84,4 @@ def _reporting_failures(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for _name, _command in COMMANDS.items():
-    app.command(_name)(_reporting_failures(_command))
+    app.command(_name, short_help=_command.__doc__)(_reporting_failures(_command))

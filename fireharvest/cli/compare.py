@@ -22,7 +22,7 @@ MOST_RUNS = 10_000
 
 def compare(
     paths: Annotated[
-        list[Path] | None, Argument(metavar="[SCENARIO]...", help="The scenarios' YAML files.")
+        list[Path] | None, Argument(metavar="SCENARIO", help="The scenarios' YAML files.")
     ] = None,
     vary: Annotated[
         list[str] | None,

@@ -27,7 +27,7 @@ def _above_zero(seconds: float | None) -> float | None:
     return seconds
 
 
-ScenarioFile = Annotated[Path, Argument(metavar="[SCENARIO]", help="The scenario's YAML file.")]
+ScenarioFile = Annotated[Path, Argument(metavar="SCENARIO", help="The scenario's YAML file.")]
 Overrides = Annotated[
     list[str] | None,
     Option(

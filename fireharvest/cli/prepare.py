@@ -13,7 +13,7 @@ from fireharvest.words import printable
 
 
 def init(
-    example: Annotated[str, Argument(metavar="[EXAMPLE]", help="A bundled example.")] = "base",
+    example: Annotated[str, Argument(metavar="EXAMPLE", help="A bundled example.")] = "base",
     out: Annotated[
         Path, Option("--out", metavar="FILE", help="Where to write.")
     ] = DEFAULT_SCENARIO,

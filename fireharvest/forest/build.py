@@ -74,12 +74,9 @@ def _reachable_strata(scenario: Scenario, classes: AgeClasses) -> tuple[Grid, St
     types = list(settings.volume_curves)
     held = np.unique((inventory.region * len(types) + inventory.type)[inventory.area > 0])
     strata = {(regions[code // len(types)], types[code % len(types)]) for code in held.tolist()}
-    strata |= {
-        (change.region or regions[0], change.type)
-        for change in settings.land_changes
-        if change.area and change.period <= settings.horizon.periods
-    }
-    if not any(change.area > 0 for change in settings.land_changes) and not len(held) or not strata:
+    changes = [c for c in settings.land_changes if c.area and c.period <= settings.horizon.periods]
+    strata |= {(change.region or regions[0], change.type) for change in changes}
+    if not len(held) and not any(change.area > 0 for change in changes):
         raise ScenarioError([scenario.problem("every area is 0; add some land", "inventory")])
     region_rank, type_rank = ({name: n for n, name in enumerate(ns)} for ns in (regions, types))
     while True:
@@ -87,7 +84,7 @@ def _reachable_strata(scenario: Scenario, classes: AgeClasses) -> tuple[Grid, St
         grid = Grid(settings.horizon.periods, ordered, classes.ages)
         _refuse_too_large(scenario, grid)
         stand = stands(settings, grid)
-        ever_cut, ever_burnt = stand.cuttable.any((0, 2)), stand.burn.any((0, 2))
+        ever_cut, ever_burnt = (np.asarray(a.any((0, 2))) for a in (stand.cuttable, stand.burn))
         routes, taken = find_routes(settings.regeneration, grid, ever_cut, ever_burnt)
         reached = {stratum for route in routes for stratum in route.shares}
         if reached <= strata:

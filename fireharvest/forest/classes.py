@@ -23,7 +23,9 @@ class AgeClasses:
     @property
     def ages(self) -> Floats:
         """Rounded so that 3 classes of 0.1 years reach the age 0.3 and do not pass it."""
-        return np.round((np.arange(self.count) + (1 if self.at_end else 0.5)) * self.years, 9)
+        return np.round(
+            (np.arange(self.count) + (1 if self.at_end else 0.5)) * self.years, 9
+        ).astype(float)
 
     def holding(self, age: Floats) -> Ints:
         position = np.round(np.minimum(age / self.years, self.count), 9)

@@ -158,7 +158,7 @@ def on_routes(forest: Forest, taken: Ints, area: Floats) -> Floats:
 def as_shares(part: Floats, whole: Floats, otherwise: Floats | float = 0.0) -> Floats:
     """part / whole, with `otherwise` where there is no whole."""
     shares = np.array(np.broadcast_to(otherwise, part.shape), float)
-    return np.divide(part, whole, out=shares, where=whole > 0)
+    return np.asarray(np.divide(part, whole, out=shares, where=whole > 0))
 
 
 def planned_removals(forest: Forest) -> Floats:

@@ -50,13 +50,15 @@ def fire_adjusted_yields(forest: Forest, burn: Floats) -> Floats:
 
     def years_lived(span: float) -> Floats:
         whole = np.full(burn.shape, span, float)
-        return np.divide(1 - survival**span, 1 - survival, out=whole, where=survival < 1)
+        return np.asarray(
+            np.divide(1 - survival**span, 1 - survival, out=whole, where=survival < 1)
+        )
 
     entering = _products_before(1 - burn)
     in_class = entering * years_lived(years)
     into_last = float(forest.ages[0])  # years from a class's start to the age that it stands for
     cycle = in_class.cumsum(1) - in_class + entering * years_lived(into_last)
-    return forest.volume * entering * survival**into_last / cycle
+    return np.asarray(forest.volume * entering * survival**into_last / cycle)
 
 
 def _evaluate(forest: Forest, period: int, cut: Bools, mix: Floats) -> Floats:

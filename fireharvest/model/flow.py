@@ -36,7 +36,7 @@ def add(block: Any, draft: TotalsDraft) -> None:
 
     for t in periods:
         earlier = 1 if flow.relative_to == "first" else t - 1
-        ref = flow.previous_harvest if t == 1 else volume[earlier]
+        ref: Any = flow.previous_harvest if t == 1 else volume[earlier]
         if flow.max_decrease is not None:
             block.floor[t] = volume[t] + outside(t, "below") - (1 - flow.max_decrease) * ref >= 0
             draft.required.append((block.floor[t], FLOOR, t - 1))

@@ -23,8 +23,8 @@ def add(block: Any, draft: Draft) -> None:
     enters[0] = False  # the inventory
     areas = dict(zip(draft.labels(enters), draft.background.entering[enters].tolist(), strict=True))
     block.entering_area = Param(list(areas), initialize=areas)
-    for state, label in zip(np.argwhere(enters).tolist(), areas, strict=True):
-        draft.entering[tuple(state)] = block.entering_area[label]
+    for (t, s, i), label in zip(np.argwhere(enters).tolist(), areas, strict=True):
+        draft.entering[t, s, i] = block.entering_area[label]
 
     require(block, draft)
     for removal in draft.forest.removals:

@@ -1,19 +1,17 @@
 """A report as CSV and JSON, written a batch of rows at a time."""
 
-import csv
 import json
 from collections.abc import Sequence
-from typing import Any, TextIO
+from typing import TextIO
 
 from fireharvest.report.parts import Record, Report, Table, rows_of
-from fireharvest.scenario.names import FORMULA_STARTS
+from fireharvest.scenario.sheets import write_rows
 
 
 def write_csv(table: Table, file: TextIO) -> None:
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(map(_guarded, table))
+    write_rows([table], file)
     for batch in rows_of(table):
-        writer.writerows(map(_guarded, row) for row in batch)
+        write_rows(batch, file)
 
 
 def write_json(report: Report, names: Sequence[str], extra: Record, file: TextIO) -> None:
@@ -32,8 +30,3 @@ def write_json(report: Report, names: Sequence[str], extra: Record, file: TextIO
             before = ","
         file.write("\n  ]")
     file.write("\n}\n")
-
-
-def _guarded(cell: Any) -> Any:
-    """A quote keeps a spreadsheet from running a name as a formula."""
-    return f"'{cell}" if type(cell) is str and cell.startswith(FORMULA_STARTS) else cell

@@ -25,7 +25,8 @@ h1 { margin-bottom: .5rem } h2 { margin: 2.2rem 0 .2rem; font-size: 1.2rem }
 .note, footer { color: #59636b; font-size: .9rem; margin: .2rem 0 }
 .wide { overflow-x: auto } section { break-inside: avoid }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums }
-th, td { padding: .2rem .8rem; text-align: right; white-space: pre; border-bottom: 1px solid #e6e8ea }
+th, td { padding: .2rem .8rem; text-align: right; white-space: pre;
+         border-bottom: 1px solid #e6e8ea }
 th { vertical-align: bottom } .text { text-align: left; white-space: pre-line }
 summary { cursor: pointer; padding: .3rem 0 } select { font: inherit; max-width: 100% }
 footer { margin-top: 2rem }

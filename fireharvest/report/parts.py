@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -191,4 +192,4 @@ def and_the_rest(shown: int, total: int, noun: str) -> str:
 def year_spans(scenario: Scenario) -> list[str]:
     horizon = scenario.settings.horizon
     edges = (horizon.start_year or 0) + np.arange(horizon.periods + 1) * horizon.period_years
-    return [f"{first:g}-{last:g}" for first, last in zip(edges, edges[1:], strict=False)]
+    return [f"{first:g}-{last:g}" for first, last in pairwise(edges)]

@@ -109,7 +109,7 @@ class SimulationReport(Report):
             "future": np.arange(1, len(futures) + 1),
             "objective": np.array([future.objective for future in futures]),
             "hindsight_objective": np.array([future.hindsight for future in futures]),
-            "shortfall": self.breach.any(1),
+            "shortfall": np.asarray(self.breach.any(1)),
         }
 
     def findings(self) -> list[str]:

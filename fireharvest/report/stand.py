@@ -116,13 +116,14 @@ class StandReport(Report):
     def views(self) -> Iterator[View]:
         rows, unit = self._ranked(MOST_STRATA_LISTED), f"{self.unit}/ha"
         columns = [parts.text("Stratum", [self.names[s] for s in rows])]
-        for header, figure, decimals in (
-            ("Cut at\nyears", lambda stand: stand.cutting_age[rows], 0),
-            (f"Land value\n{unit}", lambda stand: stand.value[rows, 0], None),
-            ("Top yield\nm3/ha/yr", lambda stand: stand.yields[rows].max(1), 2),
+        stands = (self.fire, self.no_fire)
+        for header, figures, decimals in (
+            ("Cut at\nyears", [stand.cutting_age for stand in stands], 0),
+            (f"Land value\n{unit}", [stand.value[:, 0] for stand in stands], None),
+            ("Top yield\nm3/ha/yr", [stand.yields.max(1) for stand in stands], 2),
         ):
-            columns.append(numbers(header, figure(self.fire), decimals))
-            columns.append(numbers("if no\nfire", figure(self.no_fire), decimals))
+            columns.append(numbers(header, figures[0][rows], decimals))
+            columns.append(numbers("if no\nfire", figures[1][rows], decimals))
         note = parts.and_the_rest(len(rows), len(self.strata), "strata")
         if len(rows) > MOST_STRATA_IN_FULL:
             note = f"{note} --type and --region show a stratum by age.".strip()

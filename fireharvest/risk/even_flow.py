@@ -81,4 +81,4 @@ class CuttingRule:
 
 def _gain(forest: Forest, period: int) -> Floats:
     """(S, k) m3 that cutting a hectare adds to the flow: its volume, less the salvage forgone."""
-    return forest.volume * (1 - forest.salvage_share[period] * forest.burn[period])
+    return np.asarray(forest.volume * (1 - forest.salvage_share[period] * forest.burn[period]))

@@ -2,14 +2,14 @@
 
 import csv
 import io
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from fireharvest.errors import refuse
-from fireharvest.scenario.names import name_key
+from fireharvest.scenario.names import FORMULA_STARTS, name_key
 from fireharvest.scenario.schema import TableFile
 from fireharvest.scenario.source import MEGABYTE, Reading
 from fireharvest.words import suggestion
@@ -45,6 +45,14 @@ def open_sheets(path: Path, spec: TableFile, key: str, where: str, reading: Read
         Sheet(f"{path}, line", partial(_text_rows, utf8, delimiter, path), delimiter)
         for delimiter in DELIMITERS
     ]
+
+
+def write_rows(rows: Iterable[Iterable[Any]], file: TextIO) -> None:
+    """As CSV. A leading quote keeps a spreadsheet from running a name as a formula."""
+    csv.writer(file, lineterminator="\n").writerows(
+        [f"'{c}" if isinstance(c, str) and c.startswith(FORMULA_STARTS) else c for c in row]
+        for row in rows
+    )
 
 
 def _text_rows(utf8: bytes, delimiter: str, path: Path) -> Rows:

@@ -99,7 +99,7 @@ def read_columns(table: HeadedSheet, reading: Reading, others: Sequence[int] = (
 
 def as_rows(table: Table) -> list[dict[str, Any]]:
     """The rows as if they had been written in the scenario file. A blank cell gives no key."""
-    rows = []
+    rows: list[dict[str, Any]] = []
     for row, cells in enumerate(zip(*table.columns.values(), strict=True)):
         where = table.where(row)
         texts = zip(table.columns, map(cell_text, cells), strict=True)

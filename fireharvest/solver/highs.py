@@ -28,7 +28,7 @@ class Highs:
     """One HiGHS instance. Numbers go in and come out in the caller's units."""
 
     def __init__(self, matrix: Matrix, units: Units, **options: Any) -> None:
-        self.solver: Any = highspy.Highs()
+        self.solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self.units = units
         self._bases: dict[Basis, Any] = {}
         # One thread: it is as fast on these LPs, and leaves the process safe to fork.
@@ -97,11 +97,11 @@ class Highs:
         return SolverError(f"HiGHS stopped without a plan: {status}.")
 
     def amounts(self) -> Floats:
-        return np.array(self.solver.getSolution().col_value) * self.units.amount
+        return np.asarray(np.array(self.solver.getSolution().col_value) * self.units.amount)
 
     def duals(self) -> Floats:
         """The gain in the objective from raising each row's bound by one."""
-        return np.array(self.solver.getSolution().row_dual) * self.units.cost
+        return np.asarray(np.array(self.solver.getSolution().row_dual) * self.units.cost)
 
     def basis(self) -> Basis:
         basis = self.solver.getBasis()

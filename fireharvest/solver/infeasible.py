@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -93,13 +93,8 @@ def _nearest_plan(
     keys = {(setting.kind, setting.index, setting.bound) for setting in changed}
     is_new = np.array([(s.kind, s.index, s.bound) in keys for s in relaxed.settings], bool)
     new = relaxed.only(is_new[relaxed.setting])
-    arrays: dict[str, Any] = {
-        field.name: np.concatenate([getattr(asked, field.name), getattr(new, field.name)])
-        for field in fields(asked)
-        if isinstance(getattr(asked, field.name), np.ndarray)
-    }
     cost = np.append(asked.breach_cost * np.where(gives_way, 1, FIRM), FIRM * new.breach_cost)
-    nearest = least_breach(forest, replace(asked, **arrays), pool, cost)
+    nearest = least_breach(forest, asked.followed_by(new), pool, cost)
     return nearest.totals(), nearest.best_duals[: len(asked)]
 
 
@@ -164,7 +159,7 @@ def _smallest_change(
         digits = max(digits, 0)
         middle = round((too_little + ample) / 2, digits)
         if not too_little < middle < ample:
-            return way * math.ceil(ample * 10**digits - 1e-7) / 10**digits + 0.0
+            return float(way * math.ceil(ample * 10**digits - 1e-7) / 10**digits + 0.0)
         too_little, ample = (too_little, middle) if will_do(way * middle) else (middle, ample)
 
 

@@ -86,7 +86,8 @@ class Extracted:
         for variable in self.variables:
             if not variable.is_continuous():
                 raise refuse("only continuous variables can be solved", variable.name)
-        counts, columns, values, sides = [], [], [], []
+        columns: list[int] = []
+        counts, values, sides = [], [], []
         for constraint in self.constraints:
             lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
             terms = _linear_terms(body, constraint)

@@ -4,7 +4,8 @@ Decomposition, the plan check, infeasibility and simulation all work from these 
 constraint is written once.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -62,7 +63,7 @@ class Requirements:
         """The same, with 0 where it is only rounding."""
         size = np.abs(self.coefficients * totals[..., self.totals]).sum(-1) + np.abs(self.floor)
         short = self.short(totals)
-        return short * (short > ROUNDING * size + DUST * self.area * self.per_hectare)
+        return np.asarray(short * (short > ROUNDING * size + DUST * self.area * self.per_hectare))
 
     def penalties(self, totals: Floats) -> Floats:
         """Present value paid on each row."""
@@ -73,9 +74,17 @@ class Requirements:
         return add_up(self.totals, self.coefficients * duals[:, None], total_count)
 
     def only(self, rows: Bools) -> "Requirements":
-        parts = {field.name: getattr(self, field.name) for field in fields(self)}
-        arrays = {name: part[rows] for name, part in parts.items() if isinstance(part, np.ndarray)}
-        return Requirements(**parts | arrays)
+        return replace(self, **{name: part[rows] for name, part in self._by_row().items()})
+
+    def followed_by(self, more: "Requirements") -> "Requirements":
+        others = more._by_row()
+        return replace(
+            self,
+            **{name: np.concatenate([part, others[name]]) for name, part in self._by_row().items()},
+        )
+
+    def _by_row(self) -> dict[str, Any]:
+        return {name: part for name, part in vars(self).items() if isinstance(part, np.ndarray)}
 
 
 def requirements_of(forest: Forest) -> Requirements:

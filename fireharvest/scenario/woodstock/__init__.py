@@ -1,0 +1,1 @@
+"""The clear-cut subset of Woodstock's text format, read into a scenario."""
