@@ -35,9 +35,8 @@ class Run:
     @property
     def cut_per_year(self) -> Floats:
         """With salvage, as in the report's Figures 3 and 4."""
-        return (
-            np.asarray(self.periods["harvest_volume"] + self.periods["salvage_volume"]) / self.years
-        )
+        volume: Floats = self.periods["harvest_volume"] + self.periods["salvage_volume"]
+        return volume / self.years
 
 
 @dataclass

@@ -181,11 +181,15 @@ def _try_cuts(
 ) -> Trial:
     forest, quantiles = fires.forest, fires.quantiles(batch, stream)
     burns = [fires.burn(t, quantiles[:, t]) for t in range(forest.periods)]
+    # A cut must not take land that is to be removed. Fire may.
+    first_removal, dust = forest.removal_total(0), DUST * forest.total_area
+    removable = _cut_steadily(forest, rule, 0, burns)[0][:, first_removal:] if forest.removals else 0
     supplied, kept, stock = [], [], []
     for cut in cuts.tolist():
         totals, land = _cut_steadily(forest, rule, cut, burns)
-        rounding = ROUNDING * cut + DUST * forest.total_area * forest.volume.max()
-        supplied.append((forest.by_measure(totals)[:, 0, :-1] >= cut - rounding).all(1))
+        rounding = ROUNDING * cut + dust * forest.volume.max()
+        enough = (forest.by_measure(totals)[:, 0, :-1] >= cut - rounding).all(1)
+        supplied.append(enough & (totals[:, first_removal:] >= removable - dust).all(1))
         broken = limits.breach(totals) > 0
         by_setting = [~broken[:, limits.of_setting(s)].any(1) for s in limits.settings]
         kept.append(np.array(by_setting, bool).reshape(-1, len(batch)).T)

@@ -36,7 +36,7 @@ class ElasticProgram:
     @classmethod
     def of(cls, program: Program, requirements: Requirements) -> "ElasticProgram":
         plain = program.matrix.with_slacks()
-        upper = np.where(requirements.is_hard, np.inf, 0)
+        upper = np.where(requirements.is_hard & ~requirements.is_firm, np.inf, 0)
         matrix = plain.with_columns(program.required_rows, requirements.sign, upper)
         breach_columns = np.arange(len(plain.cost), len(matrix.cost))
         matrix.cost[breach_columns] = -BREACH_COST * program.units.cost * requirements.breach_cost

@@ -24,6 +24,7 @@ from fireharvest.solver.plan import (
 from fireharvest.solver.requirements import Requirements
 
 TARGET_GAP = 1e-8
+BREACH_PRICES = (1e2, 1e4, np.inf)  # for a hectare's worth, in times the best payoff of one
 MOST_TAIL_GAP = 1e-5  # of what the rest of the plan is worth, from any period
 
 Progress = Callable[[float], None]  # called with the gap
@@ -50,17 +51,27 @@ def _optimise(
     deadline: float,
     progress: Progress = lambda _gap: None,
 ) -> tuple[Master, bool]:
-    # Forgive the rounding in a plan that is known to be feasible, so that the master is too.
-    rounding = requirements.short(feasible_totals) * requirements.is_hard
-    forgiving = replace(requirements, floor=requirements.floor - rounding)
-    master = Master(forest, forgiving, requirements.penalty, pool, count_payoffs=True)
-    for _ in master.rounds():
-        progress(gap := relative_gap(master.bound, master.value, master.scale))
-        if gap <= TARGET_GAP:
+    """The best mix that meets the hard rows, and whether time ran out.
+
+    Hard rows first get a high price instead. That bounds the duals, and so keeps the master away
+    from the near-singular bases of a plan with no slack.
+    """
+    unit = value_scale(forest) / requirements.area / requirements.per_hectare
+    best_duals = np.zeros(len(requirements))
+    for price in BREACH_PRICES:
+        if price == np.inf:  # forgive the rounding in the plan that is known to be feasible
+            rounding = requirements.short(feasible_totals) * requirements.is_hard
+            requirements = replace(requirements, floor=requirements.floor - rounding)
+        cost = np.where(requirements.is_hard, price * unit, requirements.penalty)
+        master, timed_out = Master(forest, requirements, cost, pool, count_payoffs=True), False
+        for _ in master.rounds(best_duals):
+            progress(gap := relative_gap(master.bound, master.value, master.scale))
+            if gap <= TARGET_GAP or (timed_out := time.monotonic() > deadline):
+                break
+        if is_feasible(master):
             break
-        if time.monotonic() > deadline:
-            return master, True
-    return master, False
+        best_duals = master.best_duals
+    return master, timed_out
 
 
 def _policy(master: Master) -> Policy:
@@ -97,6 +108,8 @@ def _mend_tail(
         master, timed_out = _optimise(tail, requirements.only(rows), course.totals, pool, deadline)
         if timed_out:
             return replace(answer, timed_out=True)
+        if requirements.only(rows).breach(master.totals())[requirements.is_hard[rows]].any():
+            continue  # a tail with no room to move stays as it is
         mended = _policy(master)
         mended.cut[:start], mended.mix[:start] = (
             answer.policy.cut[:start],
@@ -111,7 +124,7 @@ def _mend_tail(
 def _first_doubtful_period(forest: Forest, course: Course, master: Master) -> int | None:
     if not len(master.requirements):  # the recursion alone is exact in every period
         return None
-    gap = max(master.bound - master.value, 1e-13 * master.scale)
+    gap = max(abs(master.bound - master.value), 1e-10 * master.scale)
     worth = np.abs(course.payoffs * forest.weights)[::-1].cumsum()[::-1]
     least = 1e-6 * value_scale(forest) * forest.weights / forest.weights[0]
     doubtful = np.flatnonzero(gap > MOST_TAIL_GAP * np.maximum(worth, least))

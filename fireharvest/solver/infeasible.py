@@ -159,7 +159,8 @@ def _smallest_change(
         digits = max(digits, 0)
         middle = round((too_little + ample) / 2, digits)
         if not too_little < middle < ample:
-            return float(way * math.ceil(ample * 10**digits - 1e-7) / 10**digits + 0.0)
+            rounded: float = way * math.ceil(ample * 10**digits - 1e-7) / 10**digits + 0.0
+            return rounded if will_do(rounded) else way * ample
         too_little, ample = (too_little, middle) if will_do(way * middle) else (middle, ample)
 
 

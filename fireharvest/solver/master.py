@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from fireharvest.errors import SolverError
 from fireharvest.forest.arrays import Floats, Forest
 from fireharvest.forest.dynamics import Policy, follow
 from fireharvest.forest.recursion import best_policy
@@ -16,6 +17,7 @@ from fireharvest.solver.requirements import Requirements
 
 # Prices are tried nearest to the best so far, and nearer the master's until one gives a column.
 SMOOTHING = (0.8, 0.6, 0.3, 0.0)
+PATIENCE, PATIENCE_PER_ROW = 100, 5  # rounds without progress, after which rounding has won
 SIZE_IN_SOLVER = 1e3  # of the whole forest, in the rows and in the objective
 
 
@@ -26,6 +28,10 @@ class Column:
     policy: Callable[[], Policy]
     payoff: float
     totals: Floats
+
+    @property
+    def key(self) -> tuple[float, bytes]:
+        return self.payoff, self.totals.tobytes()
 
     @classmethod
     def following(cls, forest: Forest, policy: Callable[[], Policy]) -> "Column":
@@ -58,25 +64,32 @@ class Master:
         for column in pool:
             self._add(column)
 
-    def rounds(self) -> Iterator[None]:
+    def rounds(self, first_duals: Floats) -> Iterator[None]:
         """Yield after each improvement, until no policy can improve the mix."""
-        first = self._price(self.best_duals)
+        first = self._price(first_duals)
         if not self.pool:
             self.pool.append(first)
             self._add(first)
-        seen = {column.totals.tobytes() for column in self.pool}
-        while True:
-            duals = self._solve()
+        seen = {column.key for column in self.pool}
+        best_gap, idle = np.inf, 0
+        while idle < PATIENCE + PATIENCE_PER_ROW * len(self.requirements):
+            try:
+                duals = self._solve()
+            except SolverError:
+                if not len(self.mix):
+                    raise
+                return  # the last mix stands, with its gap
             yield
+            gap = self.bound - self.value
+            best_gap, idle = (gap, 0) if gap < 0.99 * best_gap else (best_gap, idle + 1)
             for smoothing in SMOOTHING:
                 column = self._price(smoothing * self.best_duals + (1 - smoothing) * duals)
                 gain = self._worth(column, duals) - self.value
-                is_new = column.totals.tobytes() not in seen or gain > 1e-9 * self.scale
-                if gain > 1e-14 * self.scale and is_new:
+                if gain > 1e-14 * self.scale and column.key not in seen:
                     break
             else:
                 return
-            seen.add(column.totals.tobytes())
+            seen.add(column.key)
             self.pool.append(column)
             self._add(column)
 
@@ -119,6 +132,9 @@ class Master:
             primal_feasibility_tolerance=1e-8,
             dual_feasibility_tolerance=1e-9,
             small_matrix_value=1e-12,
+            simplex_scale_strategy=0,  # HiGHS would blow up a row that holds only rounding
+            simplex_iteration_limit=2000 + 50 * count,  # near-parallel columns can make it cycle
+            ipm_iteration_limit=500,
         )
 
     def _add(self, column: Column) -> None:
@@ -145,10 +161,12 @@ def least_breach(
 
     With a `precision` of 1 it stops once some breach is proved.
     """
-    cost = requirements.breach_cost if cost is None else cost
+    cost = np.where(
+        requirements.is_firm, np.inf, requirements.breach_cost if cost is None else cost
+    )
     master = Master(forest, requirements, cost, pool, count_payoffs=False)
     dust = 1e-12 * master.scale
-    for _ in master.rounds():
+    for _ in master.rounds(np.zeros(len(requirements))):
         is_proved = master.bound < -1e3 * dust
         is_close = master.bound - master.value <= precision * -master.value
         if master.value >= -dust or (is_proved and is_close):

@@ -41,6 +41,11 @@ class Requirements:
         return np.isinf(self.penalty)
 
     @property
+    def is_firm(self) -> Bools:
+        """Rows that never give way: nothing calls for removing more land than was asked."""
+        return self.of_kind("removal") & (self.sign < 0)
+
+    @property
     def breach_cost(self) -> Floats:
         """What "as little as possible" means: breaches of hard rows, in hectares' worth."""
         return self.is_hard / self.per_hectare
@@ -77,11 +82,10 @@ class Requirements:
         return replace(self, **{name: part[rows] for name, part in self._by_row().items()})
 
     def followed_by(self, more: "Requirements") -> "Requirements":
-        others = more._by_row()
-        return replace(
-            self,
-            **{name: np.concatenate([part, others[name]]) for name, part in self._by_row().items()},
-        )
+        joined = self._by_row()
+        for name, part in more._by_row().items():
+            joined[name] = np.concatenate([joined[name], part])
+        return replace(self, **joined)
 
     def _by_row(self) -> dict[str, Any]:
         return {name: part for name, part in vars(self).items() if isinstance(part, np.ndarray)}
