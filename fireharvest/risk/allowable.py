@@ -183,7 +183,9 @@ def _try_cuts(
     burns = [fires.burn(t, quantiles[:, t]) for t in range(forest.periods)]
     # A cut must not take land that is to be removed. Fire may.
     first_removal, dust = forest.removal_total(0), DUST * forest.total_area
-    removable = _cut_steadily(forest, rule, 0, burns)[0][:, first_removal:] if forest.removals else 0
+    removable = (
+        _cut_steadily(forest, rule, 0, burns)[0][:, first_removal:] if forest.removals else 0
+    )
     supplied, kept, stock = [], [], []
     for cut in cuts.tolist():
         totals, land = _cut_steadily(forest, rule, cut, burns)

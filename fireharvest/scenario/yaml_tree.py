@@ -16,6 +16,7 @@ from fireharvest.words import quoted
 
 MOST_DEPTH = 20
 MOST_VALUES = 2_000_000
+TOO_DEEP = f"nested more than the limit of {MOST_DEPTH} levels deep"
 NULLS = {"", "~", "null", "Null", "NULL"}
 HARMLESS_TAGS = {None, "!"} | {
     f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "map", "seq")
@@ -41,6 +42,8 @@ def _syntax_error(
     error: yaml.MarkedYAMLError, text: str, where: Callable[[int], str]
 ) -> ScenarioError:
     line = error.problem_mark.line if error.problem_mark else 0
+    if "nesting depth" in str(error.problem):  # libyaml reads ahead, and meets its own limit first
+        return refuse(TOO_DEEP, where=where(line + 1))
     shown = "".join(text.split("\n")[line : line + 1])
     if "\t" in shown:
         advice = "indent with spaces, not tabs"
@@ -135,7 +138,7 @@ class _Builder:
         self.values += values
         self.deepest = max(self.deepest, depth)
         if depth > MOST_DEPTH:
-            raise self.error(event, f"nested more than the limit of {MOST_DEPTH} levels deep")
+            raise self.error(event, TOO_DEEP)
         if self.values > MOST_VALUES:
             message = (
                 f"over the limit of {MOST_VALUES:,} values, with aliases expanded; "

@@ -24,7 +24,6 @@ from fireharvest.solver.plan import (
 from fireharvest.solver.requirements import Requirements
 
 TARGET_GAP = 1e-8
-BREACH_PRICES = (1e2, 1e4, np.inf)  # for a hectare's worth, in times the best payoff of one
 MOST_TAIL_GAP = 1e-5  # of what the rest of the plan is worth, from any period
 
 Progress = Callable[[float], None]  # called with the gap
@@ -51,27 +50,18 @@ def _optimise(
     deadline: float,
     progress: Progress = lambda _gap: None,
 ) -> tuple[Master, bool]:
-    """The best mix that meets the hard rows, and whether time ran out.
-
-    Hard rows first get a high price instead. That bounds the duals, and so keeps the master away
-    from the near-singular bases of a plan with no slack.
-    """
-    unit = value_scale(forest) / requirements.area / requirements.per_hectare
-    best_duals = np.zeros(len(requirements))
-    for price in BREACH_PRICES:
-        if price == np.inf:  # forgive the rounding in the plan that is known to be feasible
-            rounding = requirements.short(feasible_totals) * requirements.is_hard
-            requirements = replace(requirements, floor=requirements.floor - rounding)
-        cost = np.where(requirements.is_hard, price * unit, requirements.penalty)
-        master, timed_out = Master(forest, requirements, cost, pool, count_payoffs=True), False
-        for _ in master.rounds(best_duals):
-            progress(gap := relative_gap(master.bound, master.value, master.scale))
-            if gap <= TARGET_GAP or (timed_out := time.monotonic() > deadline):
-                break
-        if is_feasible(master):
+    """The best mix that meets the hard rows, and whether time ran out."""
+    # Forgive the rounding in a plan that is known to be feasible, so that the master is too.
+    rounding = requirements.short(feasible_totals) * requirements.is_hard
+    forgiving = replace(requirements, floor=requirements.floor - rounding)
+    master = Master(forest, forgiving, requirements.penalty, pool, count_payoffs=True)
+    for _ in master.rounds():
+        progress(gap := relative_gap(master.bound, master.value, master.scale))
+        if gap <= TARGET_GAP:
             break
-        best_duals = master.best_duals
-    return master, timed_out
+        if time.monotonic() > deadline:
+            return master, True
+    return master, False
 
 
 def _policy(master: Master) -> Policy:

@@ -64,9 +64,9 @@ class Master:
         for column in pool:
             self._add(column)
 
-    def rounds(self, first_duals: Floats) -> Iterator[None]:
+    def rounds(self) -> Iterator[None]:
         """Yield after each improvement, until no policy can improve the mix."""
-        first = self._price(first_duals)
+        first = self._price(self.best_duals)
         if not self.pool:
             self.pool.append(first)
             self._add(first)
@@ -166,7 +166,7 @@ def least_breach(
     )
     master = Master(forest, requirements, cost, pool, count_payoffs=False)
     dust = 1e-12 * master.scale
-    for _ in master.rounds(np.zeros(len(requirements))):
+    for _ in master.rounds():
         is_proved = master.bound < -1e3 * dust
         is_close = master.bound - master.value <= precision * -master.value
         if master.value >= -dust or (is_proved and is_close):

@@ -1,0 +1,68 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import fireharvest
+from fireharvest.forest.build import build_forest
+from fireharvest.solver.lp import solve_lp
+from fireharvest.solver.plan import checked
+from fireharvest.solver.program import Program
+from fireharvest.solver.requirements import requirements_of
+from fireharvest.solver.solve import lp_draft
+from tests.support.commands import data, example, run, shared, write
+
+
+def with_cut(answer, change):
+    cut = answer.policy.cut.copy()
+    change(cut)
+    return replace(answer, policy=replace(answer.policy, cut=cut))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda a: with_cut(a, lambda cut: cut[3].fill(0)), "misses flow.max_decrease"),
+        (lambda a: with_cut(a, lambda cut: cut[-1, :, 0].fill(1)), "may not be cut"),
+        (lambda a: replace(a, objective=a.objective * 1.0001), "replays to"),
+        (lambda a: replace(a, duals=a.duals * 0.99), "dual bound"),
+    ],
+)
+def test_a_wrong_answer_is_an_error(spoil, message):
+    forest = build_forest(fireharvest.load(example("base")))
+    requirements = requirements_of(forest)
+    answer = solve_lp(Program.of(lp_draft(forest)), requirements, np.inf)
+    with pytest.raises(fireharvest.SolverError, match=message):
+        checked(forest, requirements, spoil(answer))
+
+
+@pytest.mark.parametrize("method", ["lp", "decompose"])
+def test_a_time_limit_gives_a_feasible_plan_and_a_true_bound(method):
+    ran = run(
+        "solve", example("everything"), "--method", method, "--time-limit", 1e-6, "--format", "json"
+    )
+    result = ran.json
+    assert result["status"] == "time_limit"
+    assert "time limit" in ran.err
+    assert result["objective"] < 225_484_365.55 < result["bound"]
+    assert result["gap"] == pytest.approx(result["bound"] / result["objective"] - 1)
+    volumes = np.array([3_600_000] + [row["flow_volume"] for row in result["periods"]])
+    assert np.abs(volumes[1:] / volumes[:-1] - 1).max() <= 0.1 + 1e-7
+
+
+def test_auto_goes_by_size():
+    path = shared("tsa24/fire.yaml")
+    assert data("check", path)["method"] == "lp"
+    assert data("check", path, "--set", "horizon.periods=90")["method"] == "decompose"
+
+
+def test_land_that_no_decision_touches_has_no_rows():
+    scenario = {
+        "extends": str(example("base")),
+        "inventory": [
+            {"region": r, "type": "spruce", "age": 90, "area": 10} for r in ("in", "out")
+        ],
+    }
+    both = data("check", write(scenario))["states"]
+    closed = scenario | {"harvest": {"rules": [{"region": "out", "allowed": False}]}}
+    assert data("check", write(closed))["states"] == both / 2
