@@ -84,7 +84,7 @@ class AllowableReport(Report):
             f"(95% interval {low:.1%} to {high:.1%}).",
             f"Growing stock goes from {amount(summary['opening_growing_stock'])} m3 to a mean of "
             f"{amount(summary['final_growing_stock'])} m3 at the end. "
-            "Only a `growing_stock` limit guards what is left.",
+            "Only a limit on growing stock guards what is left.",
         ]
 
     def views(self) -> Iterator[View]:

@@ -1,12 +1,22 @@
 """A scenario's settings in plain words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from fireharvest.scenario.load import Scenario
-from fireharvest.scenario.schema import Fire, Flow, Harvest, Limit, Selector, Settings
+from fireharvest.scenario.schema import (
+    FireRate,
+    Flow,
+    HarvestSettings,
+    Limit,
+    RegenerationSettings,
+    SalvageSettings,
+    Selector,
+    Settings,
+)
 from fireharvest.words import amount, count, listing, percent
 
-MOST_LIMITS = 12
+MOST_LIMITS, MOST_RULES = 12, 5
 
 
 def assumptions(scenario: Scenario) -> Iterator[tuple[str, str]]:
@@ -23,8 +33,13 @@ def assumptions(scenario: Scenario) -> Iterator[tuple[str, str]]:
     timing = f", counted at the {settings.discount_timing} of each period"
     discount = f"discounted at {percent(settings.discount_rate)} a year{timing}"
     yield "Objective", f"most {aim}, {discount if settings.discount_rate else 'not discounted'}"
-    yield "Fire", _fire(settings.fire)
-    yield "Harvest", _harvest(settings.harvest)
+    fire, harvest = settings.fire, settings.harvest
+    yield "Fire", _with_rules(_fire(fire) or "none", fire.rules, _fire)
+    if varies := fire.variability:
+        tied = f"; regions are {percent(varies.region_correlation)} correlated"
+        spread = f"the area burnt in a year has a coefficient of variation of {varies.annual_cv:g}"
+        yield "Random fire", spread + tied * (len(scenario.regions) > 1)
+    yield "Harvest", _with_rules(_harvest(harvest) or "allowed", harvest.rules, _harvest)
     yield from _extensions(settings)
     yield "Flow", _flow(settings.flow)
     yield from (("Limit", _limit(limit)) for limit in settings.limits[:MOST_LIMITS])
@@ -37,47 +52,68 @@ def assumptions(scenario: Scenario) -> Iterator[tuple[str, str]]:
     )
 
 
-def _with_rules(words: str, rules: Sequence[Selector]) -> str:
-    return f"{words}, except under {count(len(rules), 'rule')}" if rules else words
+def _selection(selector: Selector) -> list[str]:
+    chosen = {key: getattr(selector, key) for key in Selector.model_fields}
+    return [
+        f"{key.replace('_', ' ')} {listing(value, 4) if isinstance(value, list) else f'{value:g}'}"
+        for key, value in chosen.items()
+        if value is not None
+    ]
 
 
-def _fire(fire: Fire) -> str:
-    rate = "none"
+def _with_rules(words: str, rules: Sequence[Any], describe: Callable[[Any], str]) -> str:
+    """The forest-wide setting, and a line for each exception."""
+    lines = []
+    for rule in rules[:MOST_RULES]:
+        where = "for " * bool(rule.region or rule.type) + ", ".join(_selection(rule))
+        lines.append(f"but {where or 'everywhere'}: {describe(rule) or 'no change'}")
+    if len(rules) > MOST_RULES:
+        lines.append(f"and {count(len(rules) - MOST_RULES, 'more rule')}")
+    return "\n".join([words, *lines])
+
+
+def _fire(fire: FireRate) -> str:
     if fire.return_interval:
-        rate = f"returns every {fire.return_interval:g} years on average"
-    elif fire.annual_rate or fire.period_rate:
-        span = "year" if fire.annual_rate else "period"
-        rate = f"burns {percent(fire.annual_rate or fire.period_rate or 0)} of the land a {span}"
-    words = _with_rules(rate, fire.rules)
-    if varies := fire.variability:
-        words += (
-            f"; annual_cv {varies.annual_cv:g}, region_correlation {varies.region_correlation:g}"
-        )
-    return words
+        return f"returns every {fire.return_interval:g} years on average"
+    rates = (("year", fire.annual_rate), ("period", fire.period_rate))
+    return "".join(
+        f"burns {percent(rate)} of the land a {span}" for span, rate in rates if rate is not None
+    )
 
 
-def _harvest(harvest: Harvest) -> str:
-    words = "not allowed" if harvest.allowed is False else "allowed"
-    words += f" from age {harvest.min_age:g}" if harvest.min_age else ""
-    words += f" from {harvest.min_volume:g} m3/ha" if harvest.min_volume else ""
-    words += f" at a price of {harvest.price:g} per m3" if harvest.price else ""
-    return _with_rules(words, harvest.rules)
+def _harvest(harvest: HarvestSettings) -> str:
+    parts = [] if harvest.allowed is None else ["allowed" if harvest.allowed else "not allowed"]
+    for words, value in (
+        ("from age {:g}", harvest.min_age),
+        ("from {:g} m3/ha", harvest.min_volume),
+        ("at a price of {:g} per m3", harvest.price),
+    ):
+        parts += [] if value is None else [words.format(value)]
+    return ", ".join(parts)
 
 
-def _extensions(settings: Settings) -> Iterator[tuple[str, str]]:
-    salvage, regeneration = settings.salvage, settings.regeneration
-    if salvage.fraction or salvage.rules:
-        share = f"{percent(salvage.fraction)} of burnt volume" if salvage.fraction else "none"
-        flow = "counted in" if salvage.in_flow else "outside"
-        yield "Salvage", f"{_with_rules(share, salvage.rules)}; {flow} the flow"
+def _salvage(salvage: SalvageSettings) -> str:
+    return "" if salvage.fraction is None else f"{percent(salvage.fraction)} of burnt volume"
+
+
+def _restarts(regeneration: RegenerationSettings, default: Sequence[str] = ()) -> str:
     restarts = []
     for cause, to in (("cut", regeneration.after_harvest), ("burnt", regeneration.after_fire)):
         if isinstance(to, dict):
             target = listing(f"{percent(share)} {name}" for name, share in to.items())
         else:
-            target = " or ".join(to or ["its own type"])
-        restarts.append(f"{cause} land restarts as {target}")
-    yield "Regeneration", _with_rules(" and ".join(restarts), regeneration.rules)
+            target = " or ".join(to or default)
+        restarts += [f"{cause} land restarts as {target}"] if target else []
+    return "; ".join(restarts)
+
+
+def _extensions(settings: Settings) -> Iterator[tuple[str, str]]:
+    salvage, regeneration = settings.salvage, settings.regeneration
+    if salvage.fraction or salvage.rules:
+        yield "Salvage", _with_rules(_salvage(salvage) or "none", salvage.rules, _salvage)
+        yield "Salvaged wood", f"{'counts in' if salvage.in_flow else 'is extra to'} the flow"
+    usual = _restarts(regeneration, ["its own type"])
+    yield "Regeneration", _with_rules(usual, regeneration.rules, _restarts)
     costs = [
         f"{name} {amount(r.harvest_cost)}" for name, r in settings.regions.items() if r.harvest_cost
     ]
@@ -113,8 +149,5 @@ def _limit(limit: Limit) -> str:
     bounds = " and ".join(f"{side} {amount(bound)}" for side, bound in sides if bound is not None)
     words = f"{limit.quantity.replace('_', ' ')} {bounds} {limit.unit}"
     words += f" a {limit.per}" if limit.is_harvest else ""
-    for key in Selector.model_fields:
-        if (chosen := getattr(limit, key)) is not None:
-            shown = listing(chosen, 4) if isinstance(chosen, list) else f"{chosen:g}"
-            words += f", {key.replace('_', ' ')} {shown}"
+    words = ", ".join([words, *_selection(limit)])
     return f"{limit.name}: {words}" if limit.name else words

@@ -85,15 +85,12 @@ class ComparisonReport(Report):
 
     def findings(self) -> list[str]:
         table, found = self.runs, []
-        for key, words, unit in (
-            ("first_cut_per_year", "The first cut", " m3 a year"),
-            ("long_run_cut_per_year", "The long-run cut", " m3 a year"),
-        ):
+        for key, words in (("first_cut_per_year", "first"), ("long_run_cut_per_year", "long-run")):
             if len(self.solved) > 1:
                 low, high = (int(pick(table[key])) for pick in (np.nanargmin, np.nanargmax))
                 found.append(
-                    f"{words} runs from {amount(table[key][low])}{unit} (run {low + 1}) "
-                    f"to {amount(table[key][high])} (run {high + 1})."
+                    f"The {words} cut ranges from {amount(table[key][low])} m3 a year "
+                    f"(run {low + 1}) to {amount(table[key][high])} (run {high + 1})."
                 )
         if failed := len(self.all_runs) - len(self.solved):
             found.append(f"{count(failed, 'run')} of {len(self.all_runs)} gave no plan.")

@@ -42,10 +42,12 @@ def figure_of(chart: Chart) -> Any:
     figure.update_xaxes(title_text=chart.x_label, row=down)
     figure.update_yaxes(title_text=chart.y_label, col=1)
     figure.update_xaxes(showgrid=False, ticks="outside", linecolor=GREY, tickformat=",~f")
+    figure.update_xaxes(zeroline=False, automargin=True)
     figure.update_yaxes(rangemode="tozero", gridcolor="#E6E8EA", tickformat=",~f")
+    figure.update_yaxes(ticklabelstandoff=6, title_standoff=12, automargin=True)
     x = np.concatenate([np.asarray(s.x, float) for panel in chart.panels.values() for s in panel])
-    if chart.x_label.startswith("Period") and x.max() <= 30:
-        figure.update_xaxes(dtick=1)
+    if chart.x_label.startswith("Period"):
+        figure.update_xaxes(range=[0.4, x.max() + 0.6], dtick=1 if x.max() <= 30 else None)
     figure.update_layout(
         template="none",
         barmode="stack",
@@ -57,8 +59,6 @@ def figure_of(chart: Chart) -> Any:
         legend={"traceorder": "normal"},
         hoverlabel={"namelength": -1},
     )
-    figure.update_xaxes(automargin=True)
-    figure.update_yaxes(automargin=True, title_standoff=12)
     return figure
 
 

@@ -12,13 +12,15 @@ from fireharvest.report.figures import figure_of
 from fireharvest.report.parts import Chart, Report, View
 from fireharvest.scenario.load import Scenario
 
+MOST_ROWS_OPEN = 25  # a longer table starts folded
 POLICY = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
 )
 STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1d2327; max-width: 980px;
        margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
-h1 { margin-bottom: .5rem } h2 { margin: 2.2rem 0 .2rem; font-size: 1.2rem }
+h1 { margin: 0 0 .5rem; font-size: 1.7rem; line-height: 1.25 }
+h2 { margin: 2.2rem 0 .2rem; font-size: 1.2rem }
 .findings { background: #f1f6f4; border-left: 4px solid #009E73; margin: 0;
             padding: .8rem 1rem .8rem 2rem }
 .findings li:first-child { font-weight: 600 }
@@ -27,8 +29,10 @@ h1 { margin-bottom: .5rem } h2 { margin: 2.2rem 0 .2rem; font-size: 1.2rem }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums }
 th, td { padding: .2rem .8rem; text-align: right; white-space: pre;
          border-bottom: 1px solid #e6e8ea }
-th { vertical-align: bottom } .text { text-align: left; white-space: pre-line }
-summary { cursor: pointer; padding: .3rem 0 } select { font: inherit; max-width: 100% }
+th { vertical-align: bottom } th[scope] { vertical-align: top }
+.text { text-align: left; white-space: pre-line }
+summary { cursor: pointer; padding: .8rem 0 .2rem; font-weight: 600 }
+select { font: inherit; max-width: 100% }
 footer { margin-top: 2rem }
 """
 SCRIPT = """
@@ -56,7 +60,7 @@ def page(report: Report, scenarios: Sequence[tuple[str, Scenario]], warnings: Se
         "</ul>",
         *map(_chart, report.charts()),
         "<h2>Tables</h2>",
-        *(_view(view, is_open=at == 0) for at, view in enumerate(report.views())),
+        *map(_view, report.views()),
         *(["<h2>Warnings</h2>"] if warnings else []),
         *(f"<p>{escape(warning)}</p>" for warning in warnings),
         "<h2>Assumptions</h2>",
@@ -83,7 +87,8 @@ def _chart(chart: Chart) -> str:
     )
 
 
-def _view(view: View, is_open: bool) -> str:
+def _view(view: View) -> str:
+    is_open = len(view.columns[0].cells) <= MOST_ROWS_OPEN
     columns = [column for column in view.columns if column.bar is None]
     styles = [' class="text"' * column.is_text for column in columns]
     header = "".join(
@@ -114,6 +119,7 @@ def _assumptions(scenarios: Sequence[tuple[str, Scenario]]) -> Iterator[str]:
             differs = ", where it differs" if rows else ": the same, but for its rules or tables"
             yield f"<p><b>{escape(name)}</b>{differs * bool(at)}</p>"
         cells = (
-            f'<tr><th class="text">{t}</th><td class="text">{_words(w)}</td></tr>' for t, w in rows
+            f'<tr><th scope="row" class="text">{t}</th><td class="text">{_words(w)}</td></tr>'
+            for t, w in rows
         )
         yield f"<table>{''.join(cells)}</table>"

@@ -72,6 +72,13 @@ class Report:
         """Of the objective."""
         return "m3" if self.scenario.settings.objective == "volume" else "money"
 
+    @property
+    def measure(self) -> str:
+        """What follows the objective in a sentence."""
+        if self.scenario.settings.discount_rate:
+            return "discounted m3" if self.unit == "m3" else "in present value"
+        return "m3" if self.unit == "m3" else "in net value"
+
     def table(self, name: str) -> Table:
         table: Table = getattr(self, name)
         return table

@@ -38,12 +38,9 @@ class SolvedReport(Report):
 
     def objective_sentence(self) -> str:
         plan = self.plan
-        unit = "discounted m3" if self.unit == "m3" else "in present value"
-        if plan.forest.alpha == 1:
-            unit = "m3" if self.unit == "m3" else "in net value"
         state = "optimal" if plan.status == "optimal" else "the best found in the time limit"
         gap = f"{plan.gap:.2g}" if plan.gap >= 1e-12 else "under 1e-12"
-        return f"Objective: {plan.objective:,.1f} {unit} ({state}; gap {gap})."
+        return f"Objective: {plan.objective:,.1f} {self.measure} ({state}; gap {gap})."
 
 
 @dataclass

@@ -18,6 +18,10 @@ TABLES = ("shadow_values", "constraints")
 MOST_STRATA_IN_FULL = 3
 MOST_STRATA_LISTED = 80
 MOST_PERIODS = 6
+FLOW_RULES = {
+    "flow.max_decrease": "The rule on how fast the cut may fall",
+    "flow.max_increase": "The rule on how fast the cut may rise",
+}
 
 
 @dataclass
@@ -87,9 +91,9 @@ class ShadowReport(SolvedReport):
             )
         table = self.constraints
         for name in list(dict.fromkeys(table["name"]))[:5]:
-            found.append(
-                f"'{name}' binds in {period_ranges(table['period'][table['name'] == name])}."
-            )
+            subject = FLOW_RULES.get(name, f"The limit '{name}'")
+            periods = period_ranges(table["period"][table["name"] == name])
+            found.append(f"{subject} binds in {periods}.")
         if not len(table["name"]):
             found.append("No flow rule or limit binds.")
         return [*found, self.objective_sentence()]

@@ -120,7 +120,7 @@ class SimulationReport(Report):
         gain = f", {max(hindsight - mean, 0) / abs(mean):.1%} more" if mean else ""
         found = [
             f"Over {count(summary['futures'], 'future')} (seed {summary['seed']}), replanning each "
-            f"period gives a mean objective of {amount(mean)}{spread}. "
+            f"period gives a mean objective of {amount(mean)} {self.measure}{spread}. "
             f"The plan forecast {amount(self.plan.objective)}.",
             f"Knowing every fire in advance would give {amount(hindsight)}{gain}. "
             "No policy with the same shortfalls can do better.",
