@@ -60,7 +60,7 @@ def compare(
         for at, (outcome, _) in zip(loaded, solved, strict=True):
             runs[at] = replace(runs[at], **outcome)
         output.warn(warning for _, warnings in solved for warning in warnings)
-        output.send(ComparisonReport(next(iter(loaded.values())), runs))
+    output.send(ComparisonReport(runs))
     failed = [(number, run.name, run.error) for number, run in enumerate(runs, 1) if run.error]
     for number, name, error in failed:
         say(f"run {number} ({name}): {error}", "error")

@@ -7,7 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from fireharvest.report import parts
-from fireharvest.report.parts import Chart, Record, Report, Series, Table, View, numbers, shares
+from fireharvest.report.parts import (
+    Chart,
+    Record,
+    ScenarioReport,
+    Series,
+    Table,
+    View,
+    numbers,
+    shares,
+)
 from fireharvest.risk.allowable import CURVE, AllowableCut
 from fireharvest.words import amount, percent
 
@@ -15,7 +24,7 @@ TABLES = ("curve", "limits")
 
 
 @dataclass
-class AllowableReport(Report):
+class AllowableReport(ScenarioReport):
     found: AllowableCut
 
     def __post_init__(self) -> None:

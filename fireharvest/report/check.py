@@ -12,7 +12,16 @@ from fireharvest.forest.reach import decided_states
 from fireharvest.forest.size import choose_method
 from fireharvest.report import parts
 from fireharvest.report.assumptions import assumptions
-from fireharvest.report.parts import Record, Report, Table, View, labels, numbers, shares, text
+from fireharvest.report.parts import (
+    Record,
+    ScenarioReport,
+    Table,
+    View,
+    labels,
+    numbers,
+    shares,
+    text,
+)
 from fireharvest.words import amount, count, listing
 
 TABLES = ("area_by_type", "area_by_region", "area_by_age", "fire")
@@ -20,7 +29,7 @@ MOST_ROWS = 40
 
 
 @dataclass
-class CheckReport(Report):
+class CheckReport(ScenarioReport):
     forest: Forest
 
     def __post_init__(self) -> None:

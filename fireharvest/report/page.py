@@ -109,7 +109,7 @@ def _view(view: View) -> str:
 
 def _assumptions(scenarios: Sequence[tuple[str, Scenario]]) -> Iterator[str]:
     """All of the first scenario's, and for the others only what differs."""
-    first = list(assumptions(scenarios[0][1]))
+    first = list(assumptions(scenarios[0][1])) if scenarios else []
     for at, (name, scenario) in enumerate(scenarios):
         own = list(assumptions(scenario))
         rows = [entry for entry in own if not at or entry not in first]

@@ -59,25 +59,12 @@ class Chart:
 class Report:
     """Each name in `table_names` is an attribute that holds a Table. The first is the main one."""
 
-    scenario: Scenario
     table_names: tuple[str, ...] = field(default=(), init=False)
     file_table_names: tuple[str, ...] = field(default=(), init=False)  # only for --out and --table
 
     @property
     def title(self) -> str:
-        return self.scenario.name
-
-    @property
-    def unit(self) -> str:
-        """Of the objective."""
-        return "m3" if self.scenario.settings.objective == "volume" else "money"
-
-    @property
-    def measure(self) -> str:
-        """What follows the objective in a sentence."""
-        if self.scenario.settings.discount_rate:
-            return "discounted m3" if self.unit == "m3" else "in present value"
-        return "m3" if self.unit == "m3" else "in net value"
+        raise NotImplementedError
 
     def table(self, name: str) -> Table:
         table: Table = getattr(self, name)
@@ -96,6 +83,27 @@ class Report:
 
     def charts(self) -> Iterable[Chart]:
         return []
+
+
+@dataclass
+class ScenarioReport(Report):
+    scenario: Scenario
+
+    @property
+    def title(self) -> str:
+        return self.scenario.name
+
+    @property
+    def unit(self) -> str:
+        """Of the objective."""
+        return "m3" if self.scenario.settings.objective == "volume" else "money"
+
+    @property
+    def measure(self) -> str:
+        """What follows the objective in a sentence."""
+        if self.scenario.settings.discount_rate:
+            return "discounted m3" if self.unit == "m3" else "in present value"
+        return "m3" if self.unit == "m3" else "in net value"
 
 
 def row_count(table: Table) -> int:

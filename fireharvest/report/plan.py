@@ -9,7 +9,16 @@ import numpy as np
 
 from fireharvest.forest.arrays import Floats, add_up, weighted_sum
 from fireharvest.report import parts
-from fireharvest.report.parts import Chart, Record, Report, Table, View, labels, numbers, text
+from fireharvest.report.parts import (
+    Chart,
+    Record,
+    ScenarioReport,
+    Table,
+    View,
+    labels,
+    numbers,
+    text,
+)
 from fireharvest.report.plan_charts import plan_charts
 from fireharvest.words import amount
 
@@ -21,7 +30,7 @@ DUST = 1e-13  # of the whole forest: a class with less is empty
 
 
 @dataclass
-class SolvedReport(Report):
+class SolvedReport(ScenarioReport):
     plan: "Plan"
 
     def summary(self) -> Record:

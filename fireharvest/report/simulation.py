@@ -8,7 +8,16 @@ import numpy as np
 
 from fireharvest.forest.arrays import Bools, Floats
 from fireharvest.report import parts
-from fireharvest.report.parts import Chart, Record, Report, Series, Table, View, numbers, shares
+from fireharvest.report.parts import (
+    Chart,
+    Record,
+    ScenarioReport,
+    Series,
+    Table,
+    View,
+    numbers,
+    shares,
+)
 from fireharvest.risk.simulate import Simulation
 from fireharvest.words import amount, count
 
@@ -17,7 +26,7 @@ FILE_TABLES = ("trajectories", "outcomes")  # too long for standard output unles
 
 
 @dataclass
-class SimulationReport(Report):
+class SimulationReport(ScenarioReport):
     simulation: Simulation
 
     def __post_init__(self) -> None:

@@ -9,7 +9,16 @@ import numpy as np
 from fireharvest.forest.arrays import Bools, Floats, Forest, Ints
 from fireharvest.forest.stand import best_stands, fire_adjusted_yields
 from fireharvest.report import parts
-from fireharvest.report.parts import Chart, Record, Report, Series, Table, View, labels, numbers
+from fireharvest.report.parts import (
+    Chart,
+    Record,
+    ScenarioReport,
+    Series,
+    Table,
+    View,
+    labels,
+    numbers,
+)
 from fireharvest.words import amount
 
 TABLES = ("stand_values", "rotations", "yields")
@@ -26,7 +35,7 @@ class Stand:
 
 
 @dataclass
-class StandReport(Report):
+class StandReport(ScenarioReport):
     forest: Forest
     strata: Ints
     period: int  # from 0

@@ -112,7 +112,7 @@ def _cluster(address: str) -> Iterator[Workers]:
     import logging
     from concurrent.futures import CancelledError
 
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its errors come as tracebacks
+    logging.disable(logging.ERROR)  # Dask logs as tracebacks what is reported below in words
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except ValueError as error:

@@ -1,0 +1,115 @@
+import csv
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from fireharvest.risk.fires import Fires
+from tests.support.commands import data, example, run, sets, write
+from tests.support.random_scenarios import random_scenario
+from tests.support.reference import Reference
+
+CALM = "fire.variability.annual_cv=0"
+
+
+def simulate(path, *overrides, futures, table=()):
+    return data("simulate", path, *sets(*overrides), "--futures", futures, "-j", 1, *table)
+
+
+def test_with_no_variability_it_is_the_plan():
+    result = simulate(example("everything"), CALM, futures=2)
+    for key in ("planned_objective", "mean_objective", "hindsight_objective"):
+        assert result[key] == approx(225_484_365.55, rel=1e-6)
+    assert (result["shortfall_probability"], result["shortfalls"]) == (0, [])
+
+
+def test_late_replans_cut_what_the_plan_does():
+    late = (CALM, "discount_rate=5%", "horizon.periods=35", "flow=null")
+    periods = simulate(example("base"), *late, futures=1)["periods"]
+    assert [periods[t - 1]["mean"] for t in (30, 35)] == approx([1_821_946, 1_825_150], abs=1)
+
+
+def test_with_no_constraint_feedback_is_optimal():
+    free = ("flow=null", "limits=null", "land_changes.0=null")
+    result = simulate(example("everything"), *free, futures=150)
+    error = result["standard_error"]
+    assert 0 < error < 0.01 * result["planned_objective"]
+    assert result["mean_objective"] == approx(result["planned_objective"], abs=4 * error)
+    assert result["shortfall_probability"] == 0
+
+
+@pytest.mark.parametrize("seed", [None, 0, 1, 2, 3, 4, 6, 7, 8])
+def test_hindsight_is_at_least_feedback_in_every_future(seed):
+    path = example("everything") if seed is None else write(random_scenario(seed))
+    varied = "fire.variability={annual_cv: 2, region_correlation: 0.5}"
+    outcomes = simulate(path, varied, futures=20, table=["--table", "outcomes"])["outcomes"]
+    assert len(outcomes) == 20
+    for row in outcomes:
+        assert row["hindsight_objective"] >= row["objective"] - 1e-7 * abs(row["objective"])
+
+
+def with_fires(monkeypatch, *quantiles):
+    """Make each future burn at these quantiles, by period."""
+    fires = np.array(quantiles, float)[:, :, None]
+    monkeypatch.setattr(Fires, "quantiles", lambda _self, batch: fires[batch])
+
+
+def trajectories(path, *overrides, futures):
+    table = ["--table", "trajectories"]
+    return simulate(path, *overrides, futures=futures, table=table)["trajectories"]
+
+
+def test_no_decision_sees_a_future_fire(monkeypatch):
+    with_fires(monkeypatch, [0.3] * 15, [0.3] * 4 + [0.99] * 11)
+    cuts = [row["harvest_volume"] for row in trajectories(example("base"), futures=2)]
+    assert cuts[:5] == cuts[15:20]
+    assert cuts[5] > cuts[20]
+
+
+def test_a_replan_is_the_best_plan_from_the_forest_that_is_left(monkeypatch):
+    scenario = {
+        "horizon": {"periods": 2, "period_years": 20, "age_classes": 3},
+        "discount_rate": 0.03,
+        "volume_curves": {"fir": {10: 0, 30: 100, 50: 200}},
+        "inventory": [{"type": "fir", "age": 50, "area": 1000}],
+        "fire": {"period_rate": 0.2, "variability": {"annual_cv": 1.5}},
+        "flow": {"max_decrease": 0.1, "max_increase": 0.1},
+        "terminal": "none",
+    }
+    with_fires(monkeypatch, [0.01, 0.5], [0.99, 0.5])
+    rows = trajectories(write(scenario), futures=2)
+    # All that survives is cut in period 2, at 90% of period 1: 0.8 (1000 - h) = 0.9 h.
+    first = 800 / 1.7
+    assert Reference(scenario).best() == approx(200 * first * (1.03**-20 + 0.9 * 1.03**-40))
+    for before, after, is_short in ((*rows[:2], False), (*rows[2:], True)):
+        assert before["harvest_area"] == approx(first)
+        standing = 1000 - first - before["burnt_area"]
+        assert after["harvest_area"] == approx(min(standing, 1.1 * first))
+        assert (after["forced_shortfall"], after["salvage_shortfall"]) == (is_short, False)
+    [shortfall] = simulate("scenario.yaml", futures=2)["shortfalls"]
+    assert shortfall["largest_amount"] == approx(200 * (0.9 * first - standing))
+
+
+def test_salvage_that_leaves_the_band_is_told_apart(monkeypatch):
+    with_fires(monkeypatch, [0.01] * 15)
+    tied = "flow.previous_harvest=5.5e6"
+    rows = trajectories(example("salvage-75-in-flow"), tied, futures=1)
+    missed = [t for t in range(1, 15) if rows[t]["salvage_shortfall"]]
+    assert missed
+    for t in missed:
+        assert not rows[t]["forced_shortfall"]
+        assert abs(rows[t]["flow_volume"] / rows[t - 1]["flow_volume"] - 1) > 0.1
+
+
+def test_out_holds_every_trajectory_and_the_percentiles_are_theirs():
+    result = data("simulate", example("base"), "--futures", 21, "-j", 1, "--out", "out")
+    with open("out/trajectories.csv") as file:
+        last = sorted(float(r["flow_volume"]) for r in csv.DictReader(file) if r["period"] == "15")
+    assert len(last) == 21
+    figures = [result["periods"][-1][key] for key in ("p5", "p50", "p95", "mean")]
+    assert figures == approx([last[1], last[10], last[19], sum(last) / 21])
+
+
+def test_an_infeasible_scenario_is_explained():
+    ran = run("simulate", example("base"), "--set", "flow.previous_harvest=9e6", "-j", 1, code=3)
+    assert "flow.max_decrease" in ran.err

@@ -1,0 +1,139 @@
+"""Real processes, and a real Dask cluster on the loopback address."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import distributed
+import pytest
+
+from fireharvest.risk import workers
+from tests.support.commands import data, example, run, spawn
+from tests.support.processes import busy_children, is_gone, wait_for
+
+LONG = ("simulate", example("base"), "--futures", 100_000)
+COMMANDS = [
+    ("simulate", example("everything"), "--futures", 12, "--seed", 7, "--table", "trajectories"),
+    ("allowable-cut", example("base"), "--futures", 600, "--seed", 7),
+    ("compare", example("base"), "--vary", "fire.annual_rate=0,1%,2%"),
+]
+
+
+def output_of(process):
+    out, err = process.communicate(timeout=120)
+    assert process.returncode == 0, err
+    return json.loads(out)
+
+
+def failure_of(process, code):
+    out, err = process.communicate(timeout=120)
+    assert (process.returncode, out) == (code, "")
+    assert "Traceback" not in err
+    return err
+
+
+@pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command[0])
+def test_any_number_of_jobs_gives_the_same_result(command):
+    assert output_of(spawn(*command, "-j", 3, "--format", "json")) == data(*command, "-j", 1)
+
+
+def test_the_seed_sets_the_fires():
+    means = [data(*LONG[:3], 3, "-j", 1, "--seed", seed)["mean_objective"] for seed in (1, 2, 1)]
+    assert means[0] == means[2] != means[1]
+
+
+@pytest.mark.parametrize(
+    ("stop", "code", "message"),
+    [
+        (lambda process, children: children[0].kill(), 1, "A worker process died"),
+        (lambda process, children: os.killpg(process.pid, signal.SIGINT), 130, "Interrupted"),
+        (lambda process, children: process.kill(), -signal.SIGKILL, ""),
+    ],
+    ids=["dead worker", "Ctrl-C", "dead parent"],
+)
+def test_a_stopped_run_leaves_no_process(stop, code, message):
+    process = spawn(*LONG, "-j", 2)
+    children = busy_children(process, 2)
+    stop(process, children)
+    assert message in failure_of(process, code)
+    wait_for(lambda: all(map(is_gone, children)))
+
+
+class Cluster:
+    def __init__(self, stack):
+        self.stack = stack
+        options = ("--port", "0", "--dashboard-address", "127.0.0.1:0")
+        self.scheduler = self.start("scheduler", *options, "--scheduler-file", "scheduler.json")
+        file = Path("scheduler.json")
+        wait_for(lambda: file.exists() and file.read_text().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+        self.client = stack.enter_context(distributed.Client(self.address, set_as_default=False))
+
+    def start(self, *arguments):
+        dask = str(Path(sys.executable).with_name("dask"))
+        command = [dask, *arguments, "--host", "127.0.0.1", "--no-dashboard"]
+        process = self.stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+        self.stack.callback(process.kill)
+        return process
+
+    def add_workers(self, count):
+        options = ("--nthreads", "1", "--no-nanny", "--dashboard-address", "127.0.0.1:0")
+        started = [self.start("worker", self.address, *options) for _ in range(count)]
+        self.client.wait_for_workers(count, timeout=60)
+        return started
+
+    def wait_until_all_are_busy(self):
+        wait_for(lambda: all(self.client.processing().values()))
+
+
+@pytest.fixture
+def cluster():
+    with ExitStack() as stack:
+        yield Cluster(stack)
+
+
+def test_a_cluster_gives_the_same_results_even_if_it_loses_a_worker(cluster):
+    started = cluster.add_workers(2)
+    remote = ("--scheduler", cluster.address, "--format", "json")
+    for command in COMMANDS:
+        assert output_of(spawn(*command, *remote)) == data(*command, "-j", 1)
+
+    command = ("simulate", example("base"), "--futures", 200, "--table", "outcomes")
+    process = spawn(*command, *remote)
+    cluster.wait_until_all_are_busy()
+    started[0].kill()
+    assert process.poll() is None
+    assert output_of(process) == data(*command, "-j", 1)
+
+
+def test_ctrl_c_frees_the_cluster_and_a_dead_scheduler_is_reported(cluster):
+    cluster.add_workers(1)
+    process = spawn(*LONG[:3], 5000, "--scheduler", cluster.address)
+    cluster.wait_until_all_are_busy()
+    process.send_signal(signal.SIGINT)
+    assert "Interrupted" in failure_of(process, 130)
+    wait_for(lambda: not any(cluster.client.processing().values()))
+
+    process = spawn(*LONG[:3], 5000, "--scheduler", cluster.address)
+    cluster.wait_until_all_are_busy()
+    cluster.client.close()
+    cluster.scheduler.kill()
+    assert "stopped answering" in failure_of(process, 1)
+
+
+def test_a_cluster_with_no_workers(cluster, monkeypatch):
+    monkeypatch.setattr(workers, "NO_WORKER_SECONDS", 0)
+    assert "has no workers" in run(*LONG[:3], 1, "--scheduler", cluster.address, code=1).err
+
+
+def test_an_unreachable_scheduler(monkeypatch):
+    monkeypatch.setattr(workers, "CONNECT_SECONDS", 1)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # and never listens
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        assert "No Dask scheduler answers" in run(*LONG, "--scheduler", address, code=1).err
