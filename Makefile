@@ -19,7 +19,7 @@ bench: .venv/.installed .venv-ws3/.installed
 	$(BIN)/python -m benchmarks $(ONLY)
 
 bench-slow: .venv/.installed .venv-ws3/.installed
-	$(BIN)/python -m benchmarks --slow $(ONLY)
+	$(BIN)/python -m benchmarks ws3-30
 
 clean:
 	rm -rf .venv .venv-ws3

@@ -1,0 +1,49 @@
+"""Run the benchmarks. The exit code is 1 if a target is missed."""
+
+import argparse
+import os
+import platform
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from benchmarks import commands
+from benchmarks.measure import ROOT
+from benchmarks.replan import replan
+
+ORDINARY = {
+    "start-up": commands.start_up,
+    "inventory": commands.inventory,
+    "grid": commands.grid,
+    "jobs": commands.jobs,
+    "ws3": commands.versus_ws3,
+    "methods": commands.methods,
+    "province": commands.province,
+    "futures": commands.futures,
+    "replan": replan,
+}
+SLOW = {"ws3-30": partial(commands.versus_ws3, periods=30)}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"of {', '.join(ORDINARY | SLOW)}")
+    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data")
+    options = parser.parse_args()
+    if unknown := set(options.names) - set(ORDINARY | SLOW):
+        parser.error(f"there is no benchmark {', '.join(unknown)}")
+    if not (options.data / "tsa24").is_dir():
+        parser.error(f"{options.data} has no tsa24 folder; see docs/performance.md")
+    print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
+    missed = False
+    for name in options.names or ORDINARY:
+        with tempfile.TemporaryDirectory() as scratch:
+            for figure in (ORDINARY | SLOW)[name](options.data, Path(scratch)):
+                print(figure, flush=True)
+                missed |= figure.is_missed
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
