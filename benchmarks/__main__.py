@@ -1,16 +1,25 @@
 """Run the benchmarks. The exit code is 1 if a target is missed."""
 
 import argparse
+import compileall
 import os
 import platform
 import sys
 import tempfile
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 from benchmarks import commands
-from benchmarks.measure import ROOT
-from benchmarks.replan import replan
+from benchmarks.measure import ROOT, Figure
+
+
+def replan(data: Path, scratch: Path) -> Iterator[Figure]:
+    # Imported late and run last: a child's peak memory starts from that of its parent.
+    from benchmarks.replan import replan
+
+    return replan(data)
+
 
 ORDINARY = {
     "start-up": commands.start_up,
@@ -36,6 +45,7 @@ def main() -> int:
     if not (options.data / "tsa24").is_dir():
         parser.error(f"{options.data} has no tsa24 folder; see docs/performance.md")
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
+    compileall.compile_dir(ROOT / "fireharvest", quiet=1)  # as pip does when it installs
     missed = False
     for name in options.names or ORDINARY:
         with tempfile.TemporaryDirectory() as scratch:

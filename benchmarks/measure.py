@@ -2,7 +2,6 @@
 
 import json
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -69,11 +68,11 @@ def timed(command: Command) -> Timed:
 
 
 def side_by_side(*commands: Command, repeats: int = 1) -> list[Timed]:
-    """Each command's median. They take turns, so that a busy spell slows them all alike."""
+    """Each command's best time. They take turns, so that a busy spell slows them all alike."""
     rounds = [[timed(command) for command in commands] for _ in range(repeats)]
     return [
         Timed(
-            statistics.median(run.seconds for run in runs),
+            min(run.seconds for run in runs),
             max(run.megabytes for run in runs),
             runs[0].output,
         )

@@ -1,8 +1,7 @@
-"""A warm replan against building and solving the same problem afresh, in one process."""
+"""A warm replan against building and solving a Pyomo model afresh, in one process."""
 
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,25 +13,25 @@ from fireharvest.forest.build import build_forest
 from fireharvest.forest.dynamics import Land, Policy, opening_totals, step_forward
 from fireharvest.risk.fires import Fires
 from fireharvest.risk.replan import ElasticProgram, Replanner
+from fireharvest.solver.lp import cold_start
 from fireharvest.solver.program import Program
-from fireharvest.solver.requirements import requirements_of
 from fireharvest.solver.solve import lp_draft, solve_forest
 
 
-def replan(data: Path, scratch: Path) -> Iterator[Figure]:
+def replan(data: Path) -> Iterator[Figure]:
     for name, path, futures in (("spruce", SPRUCE, 30), ("TSA24", data / "tsa24/fire.yaml", 3)):
-        warm, fresh = _seconds(path, futures)
-        detail = f"{fresh * 1000:.1f} ms against {warm * 1000:.2f} ms"
-        yield Figure(f"afresh / replan, {name}", fresh / warm, detail, at_least=10)
+        warm, whole, rest = 1000 * np.mean(list(_seconds(path, futures)), axis=0)
+        detail = f"{whole:.1f} ms against {warm:.2f} ms"
+        yield Figure(f"model built afresh / replan, {name}", whole / warm, detail, at_least=10)
+        yield Figure("  if it has only the periods that are left", rest / warm, f"{rest:.1f} ms")
 
 
-def _seconds(path: Path, futures: int) -> tuple[float, float]:
-    """The mean time of each, over every replan of some futures."""
+def _seconds(path: Path, futures: int) -> Iterator[list[float]]:
+    """For every replan of some futures: its time, and those of the two fresh models."""
     scenario = fireharvest.load(path, {"fire.variability.annual_cv": 1.5})
     forest = build_forest(scenario)
     plan, fires = solve_forest(forest), Fires.of(scenario, forest, seed=1)
-    replanner = Replanner(_built_and_solved(forest))
-    warm, fresh = [], []
+    replanner = Replanner(ElasticProgram.of(Program.of(lp_draft(forest)), plan.requirements))
     for quantiles in fires.quantiles(range(futures)):
         land, totals = Land.opening(forest), opening_totals(forest)
         policy = Policy(plan.policy.cut[0], plan.policy.mix[0], plan.policy.removing)
@@ -43,12 +42,27 @@ def _seconds(path: Path, futures: int) -> tuple[float, float]:
             land = step_forward(forest, t, land, *decided, totals, burn).after
             started = time.perf_counter()
             policy = replanner.decide(t + 1, land, totals)
-            warm.append(time.perf_counter() - started)
-            seen = {"inventory": land.roaded, "unroaded": land.unroaded, "history": totals}
-            _built_and_solved(replace(forest, start=t + 1, **seen))
-            fresh.append(time.perf_counter() - started - warm[-1])
-    return float(np.mean(warm)), float(np.mean(fresh))
+            warm, volume = time.perf_counter() - started, totals[forest.measure_total(0, t)]
+            horizons = (forest.periods, forest.periods - t - 1)
+            yield [warm, *(_afresh(path, forest, periods, land, volume) for periods in horizons)]
 
 
-def _built_and_solved(forest: Forest) -> ElasticProgram:
-    return ElasticProgram.of(Program.of(lp_draft(forest)), requirements_of(forest))
+def _afresh(path: Path, forest: Forest, periods: int, land: Land, last_volume: float) -> float:
+    """Seconds to build and solve a model of the observed land. Reading it is not counted."""
+    inventory = [
+        {"region": region, "type": timber, "age": age, "area": area}
+        for (region, timber), areas in zip(forest.strata, land.roaded.tolist(), strict=True)
+        for age, area in zip(forest.ages.tolist(), areas, strict=True)
+        if area > 0
+    ]
+    rest = {
+        "inventory": inventory,
+        "horizon.periods": periods,
+        "flow.previous_harvest": float(last_volume),
+        "flow.penalty": 1e4,  # a replan may also have to break the rule
+    }
+    scenario = fireharvest.load(path, rest)
+    started = time.perf_counter()
+    program = Program.of(lp_draft(build_forest(scenario)))
+    cold_start(program.matrix, program.units, is_feasible=True)
+    return time.perf_counter() - started

@@ -72,11 +72,11 @@ def _reachable_strata(scenario: Scenario, classes: AgeClasses) -> tuple[Grid, St
     """Start from the strata that hold land, and add those that regeneration leads to."""
     settings, inventory, regions = scenario.settings, scenario.inventory, scenario.regions
     types = list(settings.volume_curves)
-    held = np.unique((inventory.region * len(types) + inventory.type)[inventory.area > 0])
-    strata = {(regions[code // len(types)], types[code % len(types)]) for code in held.tolist()}
+    held = set((inventory.region * len(types) + inventory.type)[inventory.area > 0].tolist())
+    strata = {(regions[code // len(types)], types[code % len(types)]) for code in held}
     changes = [c for c in settings.land_changes if c.area and c.period <= settings.horizon.periods]
     strata |= {(change.region or regions[0], change.type) for change in changes}
-    if not len(held) and not any(change.area > 0 for change in changes):
+    if not held and not any(change.area > 0 for change in changes):
         raise ScenarioError([scenario.problem("every area is 0; add some land", "inventory")])
     region_rank, type_rank = ({name: n for n, name in enumerate(ns)} for ns in (regions, types))
     while True:

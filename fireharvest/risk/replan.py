@@ -56,8 +56,12 @@ class Replanner:
 
     def __init__(self, elastic: ElasticProgram) -> None:
         self.elastic, self.program = elastic, elastic.program
+        # The units have scaled the LP, and HiGHS's own scaling makes more warm starts fail.
         self.highs = Highs(
-            elastic.matrix, self.program.units, simplex_dual_edge_weight_strategy=DEVEX
+            elastic.matrix,
+            self.program.units,
+            simplex_dual_edge_weight_strategy=DEVEX,
+            simplex_scale_strategy=0,
         )
         requirements = elastic.requirements
         # A side that a past row can never reach. A past removal, instead, is held to 0.
