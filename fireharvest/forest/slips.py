@@ -10,8 +10,9 @@ from fireharvest.forest.classes import age_classes, read_off, rule_ages, selecto
 from fireharvest.forest.reach import reachable_states
 from fireharvest.forest.rules import Grid, selected_periods
 from fireharvest.scenario.load import Scenario
+from fireharvest.scenario.names import name_key
 from fireharvest.scenario.schema import Limit
-from fireharvest.words import listing, quoted
+from fireharvest.words import listing, quoted, suggestion
 
 NOTABLE_GROWTH = 0.05
 
@@ -19,6 +20,7 @@ NOTABLE_GROWTH = 0.05
 def warnings_about(scenario: Scenario, forest: Forest) -> list[Problem]:
     """All of a scenario's warnings."""
     found = [*scenario.warnings, *_idle_rules(scenario, forest), *_too_few_classes(scenario)]
+    found += [*_stray_curves(scenario, forest), *_stray_regions(scenario)]
     if not _can_be_cut(forest):
         message = "nothing can ever be cut; check `allowed`, `min_age`, `min_volume` and `roading`"
         found.append(scenario.problem(message, "harvest"))
@@ -44,6 +46,34 @@ def _idle_rules(scenario: Scenario, forest: Forest) -> Iterator[Problem]:
         else:
             continue
         yield scenario.problem(f"this selects nothing: {reason}", *path)
+
+
+def _stray_curves(scenario: Scenario, forest: Forest) -> Iterator[Problem]:
+    """A type misspelt in some rows of a long table takes their points from the real curve."""
+    curves, used = scenario.settings.volume_curves, {timber for _, timber in forest.strata}
+    by_ages: dict[frozenset[float], list[str]] = {}
+    for name in sorted(used):
+        by_ages.setdefault(frozenset(curves[name]), []).append(name)
+    for name in (name for name in curves if name not in used):
+        lacking = [
+            n for ages, some in by_ages.items() if ages.isdisjoint(curves[name]) for n in some
+        ]
+        hint = suggestion(name, lacking)
+        if hint.endswith("?") or len(curves[name]) == 1:
+            ages = listing((f"{age:g}" for age in curves[name]), 4)
+            message = f"no land is of this type, so its points at age {ages} count for nothing"
+            yield scenario.problem(message + f"; {hint}" * bool(lacking), "volume_curves", name)
+
+
+def _stray_regions(scenario: Scenario) -> Iterator[Problem]:
+    """With no `regions` to check against, a misspelling in the inventory is a new region."""
+    seen: dict[str, str] = {}
+    for name in () if scenario.settings.regions else scenario.regions:
+        if (first := seen.setdefault("".join(filter(str.isalnum, name_key(name))), name)) != name:
+            message = f"{quoted(first)} and {quoted(name)} are read as two regions"
+            yield scenario.problem(
+                f"{message}; if they are, list them under `regions`", "inventory"
+            )
 
 
 def _too_few_classes(scenario: Scenario) -> Iterator[Problem]:

@@ -12,7 +12,7 @@ from fireharvest.model.build import build_model
 from fireharvest.risk.fires import Fires
 from fireharvest.risk.replan import ElasticProgram, Replanner
 from fireharvest.risk.workers import Workers, batches
-from fireharvest.solver.lp import cold_start
+from fireharvest.solver.lp import cold_start, refine
 from fireharvest.solver.plan import Plan
 from fireharvest.solver.program import Program
 from fireharvest.solver.requirements import DUST
@@ -97,5 +97,6 @@ def _hindsight(elastic: ElasticProgram, forest: Forest, totals: Floats) -> float
     sides = matrix.row_lower.copy()
     sides[program.required_rows] -= requirements.sign * allowed
     matrix = replace(matrix, row_lower=sides, row_upper=sides)
-    amounts = cold_start(matrix, program.units, is_feasible=True).amounts()
-    return float((matrix.cost * amounts).sum()) + matrix.offset
+    highs = cold_start(matrix, program.units, is_feasible=True)
+    refine(highs, matrix, forest.weights)
+    return float((matrix.cost * highs.amounts()).sum()) + matrix.offset

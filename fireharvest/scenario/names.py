@@ -8,6 +8,8 @@ from fireharvest.words import quoted, suggestion
 
 # Spreadsheets run a cell that starts with one of these, so CSV files guard it with a quote.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+UNSAVED_FORMULA = "(a formula with no saved value)"
+FAILED_CELLS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NULL!", "#NUM!", UNSAVED_FORMULA}
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0+")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\u00ad"))
 
@@ -22,7 +24,7 @@ def tidy_name(name: str) -> str:
 
 
 def name_key(name: str) -> str:
-    return tidy_name(name).casefold()
+    return unicodedata.normalize("NFKC", tidy_name(name)).casefold()
 
 
 class Names:

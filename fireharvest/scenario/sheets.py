@@ -9,13 +9,11 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from fireharvest.errors import refuse
-from fireharvest.scenario.names import FORMULA_STARTS, name_key
+from fireharvest.scenario.names import FORMULA_STARTS
 from fireharvest.scenario.schema import TableFile
 from fireharvest.scenario.source import MEGABYTE, Reading
-from fireharvest.words import suggestion
 
 MOST_TABLE_BYTES = 500 * MEGABYTE
-MOST_UNZIPPED_BYTES = 2000 * MEGABYTE
 DELIMITERS = (",", ";", "\t", "|")
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -36,7 +34,9 @@ class Sheet:
 def open_sheets(path: Path, spec: TableFile, key: str, where: str, reading: Reading) -> list[Sheet]:
     content = reading.read(path, MOST_TABLE_BYTES, key, where)
     if content.startswith(WORKBOOK_MARKS):
-        return _workbook_sheets(content, path, spec.sheet)
+        from fireharvest.scenario.workbooks import workbook_sheets
+
+        return workbook_sheets(content, path, spec.sheet)
     if spec.sheet:
         raise refuse(f"{path} is not a workbook; remove `sheet`", key, where)
     # Held as bytes, since StringIO would take four bytes a character.
@@ -78,46 +78,3 @@ def _swallows_rows(row: list[str], delimiter: str) -> bool:
         for text in row
         for line in text.split("\n")[1:]
     )
-
-
-def _workbook_sheets(content: bytes, path: Path, wanted: str | None) -> list[Sheet]:
-    import zipfile
-
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        if content.startswith(b"PK"):
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                if sum(part.file_size for part in archive.infolist()) > MOST_UNZIPPED_BYTES:
-                    limit = f"{MOST_UNZIPPED_BYTES // MEGABYTE:,} MB"
-                    raise refuse(f"unzips to over the limit of {limit}", where=str(path))
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        names = workbook.sheet_names
-        chosen = [name for name in names if not wanted or name_key(name) == name_key(wanted)]
-        if not chosen:
-            hint = suggestion(wanted or "", names)
-            raise refuse(f"has no sheet '{wanted}'; {hint}", where=str(path))
-        sheets = {name: workbook.get_sheet_by_name(name) for name in chosen}
-    except (CalamineError, zipfile.BadZipFile, NotImplementedError, OSError, ValueError) as error:
-        message = f"cannot be read as a workbook ({error}); save it again as .xlsx or CSV"
-        raise refuse(message, where=str(path)) from None
-    return [
-        Sheet(f"{path}, sheet {name}, row", partial(_workbook_rows, sheet), name=name)
-        for name, sheet in sheets.items()
-    ]
-
-
-def _workbook_rows(sheet: Any) -> Rows:
-    rows = sheet.to_python(skip_empty_area=False)
-    # A name in cells merged down a column belongs to each row. A merged number might be a sum.
-    for (top, column), (bottom, _) in sheet.merged_cell_ranges or []:
-        if top < len(rows) and column < len(rows[top]) and isinstance(rows[top][column], str):
-            for row in rows[top + 1 : bottom + 1]:
-                row[column] = rows[top][column]
-    for number, row in enumerate(rows, 1):
-        yield number, [cell if type(cell) in (str, float) else _cell(cell) for cell in row]
-
-
-def _cell(value: Any) -> Cell:
-    """Dates and booleans become text, so that no column of numbers accepts them."""
-    return float(value) if type(value) is int else str(value)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import GetPydanticSchema, ValidationInfo
 from pydantic_core import core_schema
 
-from fireharvest.scenario.names import name_key, tidy_name
+from fireharvest.scenario.names import FAILED_CELLS, name_key, tidy_name
 from fireharvest.words import plain_number, quoted, suggestion
 
 LARGEST = 1e15
@@ -102,6 +102,8 @@ def flag(found: Any) -> bool:
 def name(found: Any) -> str:
     if not isinstance(found, str) or not tidy_name(found):
         raise ValueError(f"found {quoted(found)}; write a name")
+    if found in FAILED_CELLS:
+        raise ValueError(f"found {quoted(found)}; mend the cell in the spreadsheet, and save it")
     return tidy_name(found)
 
 

@@ -4,6 +4,7 @@ No scalar is converted here. The schema knows which keys are numbers and which a
 `NO` and `007` stay names and `010` is ten.
 """
 
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -47,6 +48,9 @@ def _syntax_error(
     shown = "".join(text.split("\n")[line : line + 1])
     if "\t" in shown:
         advice = "indent with spaces, not tabs"
+    elif spaced := re.search(r"^[^#\n]*[:-]\u00a0|^ *\u00a0", text, re.MULTILINE):
+        number = text.count("\n", 0, spaced.start()) + 1
+        advice = f"line {number} has a no-break space, as web pages use; retype its spaces"
     elif error.context_mark and error.context_mark.line != line:
         advice = (
             f"check the indentation, brackets and quotes from line {error.context_mark.line + 1}"

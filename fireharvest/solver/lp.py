@@ -44,7 +44,7 @@ def solve_lp(
 ) -> Answer:
     forest, matrix = program.forest, program.matrix.with_slacks()
     highs = cold_start(matrix, program.units, deadline)
-    duals = _refine(highs, matrix, float(forest.weights[0] / forest.weights[-1]))
+    duals = refine(highs, matrix, forest.weights)
     amounts = highs.amounts()
     answer = Answer(
         method="lp",
@@ -62,7 +62,7 @@ def solve_lp(
     return replace(answer, bound=_dual_objective(matrix, duals, amounts), known_values=known)
 
 
-def _refine(highs: Highs, matrix: Matrix, discounting: float) -> Floats:
+def refine(highs: Highs, matrix: Matrix, weights: Floats) -> Floats:
     """Get late periods right, and return the duals.
 
     The solver cannot see costs below its tolerance. Reduced costs describe the same LP, and are
@@ -71,7 +71,7 @@ def _refine(highs: Highs, matrix: Matrix, discounting: float) -> Floats:
     """
     duals, units, zoom = highs.duals(), highs.units, 1.0
     highs.set_options(simplex_strategy=PRIMAL_SIMPLEX)
-    while zoom * 10 < discounting:
+    while zoom * 10 < weights[0] / weights[-1]:
         zoom *= ZOOM
         reduced, size = matrix.reduced_costs(duals)
         reduced[np.abs(reduced) < 1e-12 * size] = 0  # what is left when large terms cancel

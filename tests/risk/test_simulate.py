@@ -48,6 +48,13 @@ def test_hindsight_is_at_least_feedback_in_every_future(seed):
         assert row["hindsight_objective"] >= row["objective"] - 1e-7 * abs(row["objective"])
 
 
+def test_hindsight_counts_late_periods():
+    scenario = random_scenario(1364) | {"discount_rate": 0.05}
+    scenario["horizon"] |= {"periods": 25, "period_years": 20}
+    result = simulate(write(scenario), "fire.variability={annual_cv: 0}", futures=1)
+    assert result["hindsight_objective"] == approx(result["mean_objective"], rel=1e-8)
+
+
 def with_fires(monkeypatch, *quantiles):
     """Make each future burn at these quantiles, by period."""
     fires = np.array(quantiles, float)[:, :, None]

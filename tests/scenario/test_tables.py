@@ -2,6 +2,7 @@ import datetime
 
 import openpyxl
 import pytest
+import xlsxwriter
 from pytest import approx
 
 from tests.support.commands import data, example, refused, run, variant, write
@@ -198,3 +199,41 @@ def test_every_table_may_be_a_file():
     assert data("solve", path)["objective"] == approx(225_484_365.55, rel=1e-6)
     write("from_age,fraction\n70,25\n", "salvage.csv")
     assert "salvage.csv, line 2: salvage.rules.0.fraction" in refused("check")
+
+
+@pytest.mark.parametrize("column", ["access", "region"])
+@pytest.mark.parametrize(("cell", "shown"), [("#N/A", "#N/A"), ("=Z9", "no saved value")])
+def test_a_failed_cell_in_an_optional_column_is_no_blank(column, cell, shown):
+    spacers = [None] * 26
+    header, row = ["type", "age", "area", *spacers, column], ["spruce", 70, 1, *spacers, cell]
+    workbook(Notes=[["=Z9"]], S=[header, row])
+    message = refused("check", variant("inventory: t.xlsx"))
+    assert f"row 2: inventory.{column}" in message
+    assert shown in message
+
+
+def test_a_formula_gives_its_saved_value():
+    with xlsxwriter.Workbook("t.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["type", "age", "area", "unused"])
+        sheet.write_row(1, 0, ["spruce", 70])
+        sheet.write_formula(1, 2, "=2*3", None, 6)
+        sheet.write_formula(1, 3, "=1/0", None, "#DIV/0!")
+    assert areas(variant("inventory: t.xlsx")) == {70: 6}
+
+
+def test_a_type_misspelt_in_some_rows_of_a_curve_is_warned_of():
+    rows = "type,age,volume\nspruce,50,16\nspruce.,70,107\nspruce.,90,217\nspruce,150,306\n"
+    write(rows + "spruce2,50,1\nspruce2,90,2\n", "c.csv")
+    [warning] = data("check", variant("volume_curves: c.csv"))["warnings"]
+    assert warning.startswith("c.csv, line 3: volume_curves.spruce.: no land is of this type")
+    assert warning.endswith("did you mean 'spruce'?")
+
+
+def test_a_region_typed_two_ways_is_warned_of():
+    path = inventory("region,type,age,area\nNorth-east,spruce,70,1\nnorth east,spruce,70,1\n")
+    assert "'North-east' and 'north east' are read as two regions" in run("check", path).err
+
+
+def test_full_width_letters_are_the_same_name():
+    assert areas(inventory(CLEAN.replace("s", "\uff53", 1))) == {70: 1234.5, 90: 20}

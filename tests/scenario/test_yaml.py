@@ -65,6 +65,7 @@ def test_names_stay_names_in_any_encoding(encoding, line_end):
         ("regions: {a: {}, A: {}}", "are the same name"),
         ("format: 2", "reads up to 1"),
         ("flow:\n\tmax_decrease: 1%", "indent with spaces"),
+        ("name:\u00a0x\nflow: {}", "line 2 has a no-break space"),
         ("flow: {max_decrease: 1%", "not valid YAML"),
         ("name: !!python/object:os.system x", "tags such as"),
         ("---\nname: again", "a second YAML document"),
