@@ -84,7 +84,7 @@ def json_schema() -> dict[str, Any]:
     for section in (schema, *sections.values()):  # null removes an inherited key
         fields = section["properties"]
         section["properties"] = {key: _or(fields[key], {"type": "null"}) for key in fields}
-    dialect = "https://json-schema.org/draft/2020-12/schema"
+    dialect = "http://json-schema.org/draft-07/schema#"  # the newest that many editors read
     return {"$schema": dialect, **schema, "title": "fireharvest scenario"}
 
 

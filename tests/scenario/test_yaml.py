@@ -173,7 +173,7 @@ def test_anchors_and_merge_keys():
 
 def test_the_json_schema_takes_the_examples_and_refuses_a_misspelling():
     schema = run("schema").json
-    jsonschema.Draft202012Validator.check_schema(schema)
+    jsonschema.Draft7Validator.check_schema(schema)
     for path in SCENARIOS.glob("*.yaml"):
         jsonschema.validate(yaml.safe_load(path.read_text()), schema)
     jsonschema.validate({"inventory": {"file": "a.xlsx", "sheet": "S"}, "limits": "l.csv"}, schema)
