@@ -60,12 +60,17 @@ class ShadowReport(SolvedReport):
 
     @cached_property
     def constraints(self) -> Table:
+        rows = np.isin(self.binding["period"] - 1, self.periods)
+        return {name: column[rows] for name, column in self.binding.items()}
+
+    @cached_property
+    def binding(self) -> Table:
         """Binding flow rules and limits, with the gain from easing each by one unit."""
         plan, requirements = self.plan, self.plan.requirements
         value = plan.duals / self.forest.weights[requirements.period]
         typical = np.abs(self.forest.payoff[0]).max() / requirements.per_hectare
         binds = (value > 1e-7 * typical) & ~requirements.of_kind("removal")
-        rows = np.flatnonzero(binds & np.isin(requirements.period, self.periods))
+        rows = np.flatnonzero(binds)
         rows = rows[np.argsort(requirements.setting[rows], kind="stable")]
         settings = [requirements.settings[at] for at in requirements.setting[rows]]
         return {
@@ -89,7 +94,7 @@ class ShadowReport(SolvedReport):
                 f"In period {t + 1} the average roaded hectare adds {amount(worth)}{unit} "
                 f"to the whole forest{against}."
             )
-        table = self.constraints
+        table = self.binding  # of every period: a later constraint sets a hectare's worth now
         for name in list(dict.fromkeys(table["name"]))[:5]:
             subject = FLOW_RULES.get(name, f"The limit '{name}'")
             periods = period_ranges(table["period"][table["name"] == name])

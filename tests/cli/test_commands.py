@@ -98,6 +98,14 @@ def test_filters():
     assert "from 1 to 13" in refused("shadow-values", path, "--period", 14)
 
 
+def test_a_period_filter_does_not_hide_that_the_flow_rule_binds():
+    """The base plan falls by 10% a period up to period 11, and period 1 is free."""
+    command = ("shadow-values", example("base"), "--period")
+    assert "may fall binds in periods 2-11" in run(*command, 1).out
+    assert data(*command, 1)["constraints"] == []
+    assert [row["period"] for row in data(*command, 3)["constraints"]] == [3]
+
+
 @pytest.mark.parametrize("by", ["type", "region"])
 def test_breakdowns_add_up(by):
     result = data("solve", example("everything"), "--by", by, "--ages")
