@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ ROOT = Path(__file__).parents[2]
 SCENARIOS = ROOT / "scenarios"
 SHARED = ROOT.parent / "shared" / "data"
 COMMAND = str(Path(sys.executable).with_name("fireharvest"))
+SPAWNED = []  # conftest.py stops those that a test leaves running
 
 
 @dataclass
@@ -48,9 +50,14 @@ def refused(*arguments):
 def spawn(*arguments, **options):
     """Start the installed command in a process group of its own."""
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen(
-        [COMMAND, *map(str, arguments)], start_new_session=True, **pipes | options
-    )
+    # Tests that run as a background job ignore Ctrl-C, and the command would inherit that.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        command = [COMMAND, *map(str, arguments)]
+        SPAWNED.append(subprocess.Popen(command, start_new_session=True, **pipes | options))
+    finally:
+        signal.signal(signal.SIGINT, inherited)
+    return SPAWNED[-1]
 
 
 def example(name):
