@@ -44,7 +44,7 @@ regions:
   slope: {harvest_cost: 4000}
   plateau: {harvest_cost: 7000}
 
-# The period in which each road is built.
+# The period in which each road is built. Its land can be cut from the next.
 roading: {east_road: 1, north_road: 3, park: never}
 
 # Land that leaves or joins the forest at the end of a period.

@@ -26,7 +26,9 @@ def solve(
     path: options.ScenarioFile = DEFAULT_SCENARIO,
     overrides: options.Overrides = None,
     ages: Annotated[bool, Option("--ages", help="Add the age structure by period.")] = False,
-    by: Annotated[Grouping | None, Option("--by", help="Add harvests by type or region.")] = None,
+    by: Annotated[
+        list[Grouping] | None, Option("--by", help="Add harvests by type or by region.")
+    ] = None,
     method: options.MethodOption = Method.auto,
     time_limit: options.TimeLimit = None,
     output_format: options.FormatOption = Format.table,
@@ -41,7 +43,9 @@ def solve(
     from fireharvest.cli.output import Output
     from fireharvest.report.plan import PlanReport
 
-    grouping = by.value if by else None
+    if len(set(by or ())) > 1:
+        raise refuse("give one of type and region; `--table schedule` has both", "--by")
+    grouping = by[0].value if by else None
     output = Output(PlanReport.tables_for(grouping, ages), output_format, table, out, page, model)
     scenario, forest = output.load(path, overrides)
     if model:  # before solving, since an infeasible model is the one most worth looking at

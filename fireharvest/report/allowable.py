@@ -116,9 +116,10 @@ class AllowableReport(ScenarioReport):
             numbers("Cut per year\nm3", cut[rows]),
             numbers("Mean final stock\nm3", curve["final_growing_stock"][rows]),
             shares("Holds in\nfutures", curve["confidence"][rows], ".1%"),
-            parts.bars(curve["confidence"][rows]),
+            parts.bars(curve["confidence"][rows], full=1),
         ]
-        yield View("Cut against risk", columns, "Smaller cuts always held." * bool(rows[0]))
+        note = "These are the futures of the search, not the fresh ones."
+        yield View("Cut against risk", columns, note + " Smaller cuts always held." * bool(rows[0]))
 
     def charts(self) -> Iterator[Chart]:
         summary, curve, best = self.summary(), self.curve, self.found.best

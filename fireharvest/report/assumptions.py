@@ -14,7 +14,7 @@ from fireharvest.scenario.schema import (
     Selector,
     Settings,
 )
-from fireharvest.words import amount, count, listing, percent
+from fireharvest.words import amount, count, listing, percent, years
 
 MOST_LIMITS, MOST_RULES = 12, 5
 
@@ -28,7 +28,10 @@ def assumptions(scenario: Scenario) -> Iterator[tuple[str, str]]:
         count(len(scenario.regions), "region"),
     )
     yield "Land", f"{area} ha; {types}; {regions}"
-    yield "Horizon", f"{count(horizon.periods, 'period')} of {horizon.period_years:g} years"
+    yield "Horizon", f"{count(horizon.periods, 'period')} of {years(horizon.period_years)}"
+    span = horizon.period_years
+    counted = span * (4 if horizon.class_age == "end" else 3.5)
+    yield "Ages", f"go in classes: stands of {3 * span:g}-{4 * span:g} years count as {counted:g}"
     aim = "timber volume" if settings.objective == "volume" else "net value"
     timing = f", counted at the {settings.discount_timing} of each period"
     discount = f"discounted at {percent(settings.discount_rate)} a year{timing}"
@@ -41,7 +44,7 @@ def assumptions(scenario: Scenario) -> Iterator[tuple[str, str]]:
         yield "Random fire", spread + tied * (len(scenario.regions) > 1)
     yield "Harvest", _with_rules(_harvest(harvest) or "allowed", harvest.rules, _harvest)
     yield from _extensions(settings)
-    yield "Flow", _flow(settings.flow)
+    yield "Flow", _flow(settings.flow, span)
     yield from (("Limit", _limit(limit)) for limit in settings.limits[:MOST_LIMITS])
     if len(settings.limits) > MOST_LIMITS:
         yield "Limit", f"and {len(settings.limits) - MOST_LIMITS:,} more"
@@ -124,7 +127,7 @@ def _extensions(settings: Settings) -> Iterator[tuple[str, str]]:
     if settings.roading:
         when = {0: "already", "never": "never"}
         roads = (
-            f"{label} {when.get(t, f'in period {t}')}" for label, t in settings.roading.items()
+            f"{label} {when.get(t, f'after period {t}')}" for label, t in settings.roading.items()
         )
         yield "Roading", listing(roads)
     if changes := [change.area for change in settings.land_changes]:
@@ -132,7 +135,7 @@ def _extensions(settings: Settings) -> Iterator[tuple[str, str]]:
         yield "Land changes", f"{amount(added)} ha added and {amount(removed)} ha removed"
 
 
-def _flow(flow: Flow) -> str:
+def _flow(flow: Flow, period_years: float) -> str:
     sides = (("fall", flow.max_decrease), ("rise", flow.max_increase))
     moves = [f"{verb} by {percent(most)}" for verb, most in sides if most is not None]
     if not moves:
@@ -140,7 +143,8 @@ def _flow(flow: Flow) -> str:
     reference = "period 1's" if flow.relative_to == "first" else "the previous period's"
     words = f"volume may {' or '.join(moves)} from {reference}"
     if flow.previous_harvest is not None:
-        words += f", starting from {amount(flow.previous_harvest)} m3"
+        yearly = amount(flow.previous_harvest / period_years)
+        words += f", starting from {amount(flow.previous_harvest)} m3 a period ({yearly} a year)"
     return words if flow.penalty is None else f"{words}; each m3 beyond costs {flow.penalty:g}"
 
 

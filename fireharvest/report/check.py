@@ -134,7 +134,7 @@ class CheckReport(ScenarioReport):
                 numbers("Roaded\nha", table["roaded_area"][rows]),
                 numbers("Unroaded\nha", table["unroaded_area"][rows]),
                 numbers("Growing stock\nm3", table["growing_stock"][rows]),
-                parts.bars(table["area"][rows]),
+                parts.bars(table["area"][rows], "Area"),
             ]
             yield View(f"Area by {key}", columns, note)
         yield self._fire_view()
@@ -150,7 +150,7 @@ class CheckReport(ScenarioReport):
         columns = [
             text(
                 "Strata",
-                ["all" if len(alike[r]) == len(names) else listing(alike[r], 3) for r in rows],
+                ["all" if len(alike[r]) == len(names) else listing(alike[r], 6) for r in rows],
             ),
             labels("Periods", [f"{row[0]}-{row[1]}" for row in rows]),
             labels("Ages\nyears", [f"{row[2]:g}-{row[3]:g}" for row in rows]),

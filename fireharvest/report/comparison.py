@@ -85,11 +85,13 @@ class ComparisonReport(Report):
 
     def findings(self) -> list[str]:
         table, found = self.runs, []
+        salvages = any(run.periods["salvage_volume"].any() for run in self.solved.values())
+        cut = "cut, with salvage," if salvages else "cut"
         for key, words in (("first_cut_per_year", "first"), ("long_run_cut_per_year", "long-run")):
             if len(self.solved) > 1:
                 low, high = (int(pick(table[key])) for pick in (np.nanargmin, np.nanargmax))
                 found.append(
-                    f"The {words} cut ranges from {amount(table[key][low])} m3 a year "
+                    f"The {words} {cut} ranges from {amount(table[key][low])} m3 a year "
                     f"(run {low + 1}) to {amount(table[key][high])} (run {high + 1})."
                 )
         if failed := len(self.all_runs) - len(self.solved):

@@ -193,8 +193,10 @@ def text(header: str, values: Iterable[Any]) -> Column:
     return Column(header, [str(value) for value in values], is_text=True)
 
 
-def bars(values: Floats) -> Column:
-    return Column("", [""] * len(values), bar=np.maximum(values, 0) / (values.max() or 1))
+def bars(values: Floats, header: str = "", full: float = 0) -> Column:
+    """A full bar is the largest value, unless `full` says otherwise."""
+    lengths = np.maximum(values, 0) / (full or values.max() or 1)
+    return Column(header, [""] * len(values), bar=lengths)
 
 
 def and_the_rest(shown: int, total: int, noun: str) -> str:

@@ -164,7 +164,9 @@ class PlanReport(SolvedReport):
             )
         if burnt := periods["burnt_area"].mean() / forest.period_years:
             salvage = periods["salvage_volume"].mean() / forest.period_years
-            recovered = f", and salvage recovers {amount(salvage)} m3 a year" if salvage else ""
+            recovered = f", and salvage recovers a further {amount(salvage)} m3 a year" * bool(
+                salvage
+            )
             found.append(f"On average {amount(burnt)} ha burn a year{recovered}.")
         return [*found, self.objective_sentence()]
 

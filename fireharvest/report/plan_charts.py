@@ -8,6 +8,7 @@ import numpy as np
 from fireharvest.forest.arrays import Floats, add_up
 from fireharvest.report import parts
 from fireharvest.report.parts import Chart, Series, Table
+from fireharvest.words import years
 
 if TYPE_CHECKING:
     from fireharvest.solver.plan import Plan
@@ -18,7 +19,7 @@ MOST_PANELS = 6
 
 def plan_charts(plan: "Plan", periods: Table) -> Iterator[Chart]:
     forest, x = plan.forest, periods["period"]
-    period_label = f"Period ({forest.period_years:g} years each)"
+    period_label = f"Period ({years(forest.period_years)} each)"
     series = [Series("Harvest", x, periods["harvest_volume"], "bar")]
     note = ""
     if periods["salvage_volume"].any():

@@ -12,7 +12,7 @@ from fireharvest.forest.stand import stand_values
 from fireharvest.report import parts
 from fireharvest.report.parts import Chart, Series, Table, View, labels, numbers, text
 from fireharvest.report.plan import SolvedReport
-from fireharvest.words import amount, period_ranges
+from fireharvest.words import amount, listing, period_ranges
 
 TABLES = ("shadow_values", "constraints")
 MOST_STRATA_IN_FULL = 3
@@ -90,8 +90,11 @@ class ShadowReport(SolvedReport):
             alone = (area * self.alone[self.shown]).sum() / total
             unit = " m3" * (self.unit == "m3")
             against = "" if np.isnan(alone) else f", against {amount(alone)}{unit} managed alone"
+            names, of = parts.stratum_names(self.forest), ""
+            if len(self.shown) < len(names):
+                of = f" of {listing((names[s] for s in self.shown), 3)}"
             found.append(
-                f"In period {t + 1} the average roaded hectare adds {amount(worth)}{unit} "
+                f"In period {t + 1} the average roaded hectare{of} adds {amount(worth)}{unit} "
                 f"to the whole forest{against}."
             )
         table = self.binding  # of every period: a later constraint sets a hectare's worth now

@@ -19,7 +19,7 @@ from fireharvest.report.parts import (
     shares,
 )
 from fireharvest.risk.simulate import Simulation
-from fireharvest.words import amount, count
+from fireharvest.words import amount, count, years
 
 TABLES = ("periods", "shortfalls")
 FILE_TABLES = ("trajectories", "outcomes")  # too long for standard output unless asked for
@@ -180,7 +180,7 @@ class SimulationReport(ScenarioReport):
 
     def charts(self) -> Iterator[Chart]:
         table, x = self.periods, self.periods["period"]
-        label = f"Period ({self.plan.forest.period_years:g} years each)"
+        label = f"Period ({years(self.plan.forest.period_years)} each)"
         p25, p75 = np.percentile(self.series["flow_volume"], [25, 75], axis=0)
         fan = [
             Series("90% of futures", x, table["p95"], "band", 3, low=table["p5"]),

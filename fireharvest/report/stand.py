@@ -114,10 +114,14 @@ class StandReport(ScenarioReport):
             loss = ""
             if best.max() < unburnt.max():
                 loss = f", against {amount(unburnt.max())} without fire"
-            found.append(
-                f"Managed alone, {self.names[s]} {advice}. "
-                f"Its highest long-run yield is {amount(best.max())} m3/ha a year{loss}."
-            )
+            found.append(f"Managed alone, {self.names[s]} {advice}.")
+            if best.any():
+                is_allowed = self.forest.cuttable[self.period, s, best.argmax()]
+                found[-1] += (
+                    f" Its highest long-run yield is {amount(best.max())} m3/ha a year{loss}."
+                    f" That takes cutting at {self.forest.ages[best.argmax()]:g}"
+                    + ("." if is_allowed else ", which the harvest rules forbid.")
+                )
         if self.forest.alpha == 1:
             found.append("With no discounting there are no stand values, so ages go by yield.")
         return found
@@ -136,6 +140,7 @@ class StandReport(ScenarioReport):
         note = parts.and_the_rest(len(rows), len(self.strata), "strata")
         if len(rows) > MOST_STRATA_IN_FULL:
             note = f"{note} --type and --region show a stratum by age.".strip()
+        note = f"Top yield is over all ages, even those that may not be cut. {note}".strip()
         yield View(f"Best rotations, at the settings of period {self.period + 1}", columns, note)
         for s in rows if len(rows) <= MOST_STRATA_IN_FULL else ():
             by_age = [

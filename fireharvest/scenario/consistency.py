@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from fireharvest.scenario.inventory import Inventory
-from fireharvest.scenario.layers import Tree
+from fireharvest.scenario.layers import FIRE_RATES, Tree
 from fireharvest.scenario.names import name_key
 from fireharvest.scenario.schema import RULES, Selector, Settings
 from fireharvest.scenario.values import rate
@@ -13,6 +13,7 @@ from fireharvest.words import listing, percent, period_ranges
 
 Finding = tuple[str, tuple[str | int, ...]]  # a message, and the path of its key
 HIGH_RATE = 0.2
+OLDEST_STAND = 1500  # years; a greater age is more likely a year of origin
 NO_PRICE = "`objective: value` needs a price for {}; add `harvest: {{price: ...}}` or a value curve"
 
 
@@ -40,27 +41,50 @@ def contradictions(tree: Tree, settings: Settings | None, regions: list[str]) ->
             yield message, ("land_changes", index, "region")
 
 
-def slips(settings: Settings, inventory: Inventory) -> Iterator[Finding]:
+def slips(tree: Tree, settings: Settings, inventory: Inventory) -> Iterator[Finding]:
     yield from _money_without_value(settings)
     rates = {("discount_rate",): settings.discount_rate}
     for path, value in (rates | {("fire", "annual_rate"): settings.fire.annual_rate}).items():
         if value and value > HIGH_RATE:
             yield f"{percent(value)} a year is very high; did you mean {value:g}%?", path
     for key in RULES:
-        for index, rule in enumerate(getattr(settings, key).rules):
-            if rule.model_fields_set <= Selector.model_fields.keys():
-                yield "this rule sets nothing", (key, "rules", index)
+        yield from _rules_without_effect(getattr(settings, key).rules, key)
     flow = settings.flow
     if flow.model_fields_set and flow.max_decrease is None and flow.max_increase is None:
         yield "has no effect without `max_decrease` or `max_increase`", ("flow",)
+    for key in ("max_decrease", "max_increase"):
+        if getattr(flow, key) == 1 and "%" not in tree["flow"][key]:
+            yield "found 1, which is 100%; did you mean 1%?", ("flow", key)
     for index, change in enumerate(settings.land_changes):
         if change.period > settings.horizon.periods:
             message = f"{period_ranges([change.period])} is past the horizon, so this has no effect"
             yield message, ("land_changes", index)
     used = set(inventory.access[inventory.access >= 0].tolist())
-    for code, label in enumerate(settings.roading):
+    for code, (label, period) in enumerate(settings.roading.items()):
         if code not in used:
             yield "no row of the inventory has this `access` label", ("roading", label)
+        elif isinstance(period, int) and period > settings.horizon.periods:
+            message = f"period {period} is past the horizon, so this land is never roaded"
+            yield message, ("roading", label)
+    if (oldest := inventory.age.max()) > OLDEST_STAND:
+        message = f"a stand has age {oldest:g}; if that is its year of origin, give its age"
+        yield message, ("inventory",)
+
+
+def _rules_without_effect(rules: list[Selector], section: str) -> Iterator[Finding]:
+    set_later: dict[str, set[str]] = {}  # by what the rules select
+    found = []
+    for index, rule in reversed(list(enumerate(rules))):
+        given = rule.model_fields_set - Selector.model_fields.keys()
+        given = {"rate" if key in FIRE_RATES else key for key in given}
+        selected = repr([getattr(rule, key) for key in Selector.model_fields])
+        later = set_later.setdefault(selected, set())
+        if given <= later:
+            overridden = "this rule has no effect: a later one selects the same land, and wins"
+            message = overridden if given else "this rule sets nothing"
+            found.append((message, (section, "rules", index)))
+        later |= given
+    yield from reversed(found)
 
 
 def _money_without_value(settings: Settings) -> Iterator[Finding]:

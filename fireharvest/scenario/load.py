@@ -104,7 +104,7 @@ class _Loader:
             settings, inventory, regions, reading.warnings, reading.files, self.path, tree
         )
         scenario.warnings.extend(
-            scenario.problem(message, *key) for message, key in slips(settings, inventory)
+            scenario.problem(message, *key) for message, key in slips(tree, settings, inventory)
         )
         return scenario
 

@@ -265,7 +265,7 @@ class Settings(Section):
     )
     regions: dict[RegionName, Region] = about("By default, those of the inventory at no cost.", {})
     roading: dict[Name, RoadedIn] = about(
-        "{access label: period in which it is roaded}. 0 is already, and `never` is never.", {}
+        "{access label: period at whose end it is roaded}. 0 is already; `never` is never.", {}
     )
     land_changes: list[LandChange] = about("Land that is added or removed.", [])
     fire: Fire = about("One of annual_rate, return_interval and period_rate. Default: no fire.")

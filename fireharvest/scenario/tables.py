@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -15,10 +15,11 @@ from fireharvest.scenario.numbers import read_numbers
 from fireharvest.scenario.schema import HECTARES_IN, TableFile
 from fireharvest.scenario.sheets import Cell, Rows, Sheet, open_sheets
 from fireharvest.scenario.source import Reading, Text, located
-from fireharvest.words import listing, quoted, suggestion
+from fireharvest.words import amount, listing, quoted, suggestion
 
 MOST_TITLE_ROWS = 50
-_TOTAL = re.compile(r"\s*(grand\s+)?(totals?|sum)(\s+area)?\s*:?\s*", re.IGNORECASE)
+_TOTAL = re.compile(r"(.*\s)?((sub-?)?totals?|sum)(\sarea)?\s?:?", re.IGNORECASE)
+_REMARKS = re.compile(r"(notes?|comments?|remarks?|description|source|id)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -82,8 +83,9 @@ def read_columns(table: HeadedSheet, reading: Reading, others: Sequence[int] = (
     """Read the found columns. `others` are further columns of numbers, keyed by position."""
     positions = _positions(table) | {str(at): at for at in others}
     if not others:
-        _warn_of_near_misses(table, reading)
-    lines, columns = _gather(table, positions, reading)
+        _warn_of_unused(table, reading)
+    skipped: list[Problem] = []
+    lines, columns = _gather(table, positions, skipped)
 
     def where(row: int) -> str:
         return f"{table.sheet.place} {lines[row]}"
@@ -94,6 +96,11 @@ def read_columns(table: HeadedSheet, reading: Reading, others: Sequence[int] = (
         scale = HECTARES_IN[table.spec.area_unit]
         columns["area"] = [a * scale if isinstance(a, float) else a for a in columns["area"]]
     _drop_unlabelled_total(columns, where, table.key, reading)
+    if skipped and "area" in columns:  # so that a total that disagrees is seen to
+        total = amount(sum(area for area in columns["area"] if isinstance(area, float)))
+        message = f"{skipped[-1].message}; the rows that were read add to {total} ha"
+        skipped[-1] = replace(skipped[-1], message=message)
+    reading.warnings += skipped
     return Table(columns, where)
 
 
@@ -164,8 +171,11 @@ def _positions(table: HeadedSheet) -> dict[str, int]:
     return {column: matches[0] for column, matches in table.found.items()}
 
 
-def _warn_of_near_misses(table: HeadedSheet, reading: Reading) -> None:
-    """Extra columns are ignored, but one that nearly spells an absent column is surely a slip."""
+def _warn_of_unused(table: HeadedSheet, reading: Reading) -> None:
+    """Extra columns are ignored, but one that nearly spells an absent column is surely a slip.
+
+    In rules and limits any may be: one that was meant to select land leaves all of it selected.
+    """
     used = {at for matches in table.found.values() for at in matches}
     unused = [header for at, header in enumerate(table.headers) if at not in used]
     if not unused:
@@ -177,13 +187,18 @@ def _warn_of_near_misses(table: HeadedSheet, reading: Reading) -> None:
         label = header.label.lower().replace(" ", "_")[:100]
         near = difflib.get_close_matches(label, absent, n=1, cutoff=0.8)
         near += [column for column in absent if column in label.split("_")]
-        if near:
-            message = f"the column '{header.text}' is ignored; did you mean '{near[0]}'?"
-            reading.warnings.append(Problem(message, table.key, table.where))
+        if "from_age" in table.wanted and not _REMARKS.fullmatch(header.label):
+            advice = f"if it should select land or set something, {suggestion(label, absent)}"
+        elif near:
+            advice = f"did you mean '{near[0]}'?"
+        else:
+            continue
+        message = f"the column '{header.text}' is ignored; {advice}"
+        reading.warnings.append(Problem(message, table.key, table.where))
 
 
 def _gather(
-    table: HeadedSheet, positions: dict[str, int], reading: Reading
+    table: HeadedSheet, positions: dict[str, int], skipped: list[Problem]
 ) -> tuple[list[int], dict[str, list[Cell]]]:
     """The line numbers and the wanted cells of the rows below the header."""
     lines: list[int] = []
@@ -192,7 +207,7 @@ def _gather(
     shared: dict[Cell, Cell] = {}
     named = [(at, columns[name]) for name, at in positions.items() if name not in UNITS]
     measured = [(at, columns[name]) for name, at in positions.items() if name in UNITS]
-    for line, cells in _data_rows(table, positions, reading):
+    for line, cells in _data_rows(table, positions, skipped):
         lines.append(line)
         for at, column in named:
             column.append(shared.setdefault(cells[at], cells[at]))
@@ -201,7 +216,7 @@ def _gather(
     return lines, columns
 
 
-def _data_rows(table: HeadedSheet, positions: dict[str, int], reading: Reading) -> Rows:
+def _data_rows(table: HeadedSheet, positions: dict[str, int], skipped: list[Problem]) -> Rows:
     width = len(table.headers)
     # Every real row has this cell, so a row that has it needs no closer look.
     probe = positions.get("age", -1)
@@ -216,7 +231,7 @@ def _data_rows(table: HeadedSheet, positions: dict[str, int], reading: Reading) 
                 continue
             if kind := _not_data(cells, probe):
                 message = f"skipped as {kind}: {listing(filter(None, map(cell_text, cells)))}"
-                reading.warnings.append(Problem(message, table.key, f"{table.sheet.place} {line}"))
+                skipped.append(Problem(message, table.key, f"{table.sheet.place} {line}"))
                 continue
         usual = usual or len(cells)
         if len(cells) > width and (len(cells) != usual or _has_cells((line, cells[width:]))):
@@ -243,7 +258,11 @@ def _not_data(cells: Sequence[Cell], age_position: int) -> str | None:
     first = next(text for text in map(cell_text, cells) if text.strip())
     if first.lstrip().startswith("#") and not first.lstrip()[1:2].isupper():  # not Excel's #N/A
         return "a comment"
-    return "a totals row" if age_position >= 0 and _TOTAL.fullmatch(first) else None
+    return "a totals row" if age_position >= 0 and _says_total(first) else None
+
+
+def _says_total(label: str) -> bool:
+    return _TOTAL.fullmatch(" ".join(label.split())) is not None
 
 
 def _drop_unlabelled_total(
@@ -253,7 +272,7 @@ def _drop_unlabelled_total(
     if len(columns.get("area", [])) < 2:
         return
     label, total = cell_text(columns["type"][-1]), columns["area"][-1]
-    if (label.strip() and not _TOTAL.fullmatch(label)) or isinstance(total, str):
+    if (label.strip() and not _says_total(label)) or isinstance(total, str):
         return
     above = sum(area for area in columns["area"][:-1] if isinstance(area, float))
     if math.isclose(above, total, rel_tol=1e-4):

@@ -8,8 +8,8 @@ import yaml
 from fireharvest.scenario.load import Scenario
 from fireharvest.scenario.schema import RULES, InventoryRow, Settings, TableFile
 
-# A bare number of 1 or more under these keys is refused as a mistyped percentage.
-PERCENTAGES = ("discount_rate", "annual_rate", "period_rate", "max_increase")
+# A bare number of 1 or more under these keys is taken for a mistyped percentage.
+PERCENTAGES = ("discount_rate", "annual_rate", "period_rate", "max_decrease", "max_increase")
 
 
 def resolved_yaml(scenario: Scenario, inventory_file: str) -> str:

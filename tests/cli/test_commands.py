@@ -106,6 +106,36 @@ def test_a_period_filter_does_not_hide_that_the_flow_rule_binds():
     assert [row["period"] for row in data(*command, 3)["constraints"]] == [3]
 
 
+def sentences(*command):
+    return " ".join(run(*command).out.split())
+
+
+def test_a_headline_says_what_its_figure_covers():
+    chosen = ("--type", "spruce", "--region", "slope")
+    assert "hectare of slope / spruce adds" in sentences(
+        "shadow-values", example("everything"), *chosen
+    )
+    assert "first cut, with salvage, ranges" in sentences(
+        "compare", example("base"), "--vary", "salvage.fraction=0,25%", "-j", 1
+    )
+    assert "forbid" not in sentences("stand", example("base"))
+    assert "cutting at 90, which the harvest rules forbid" in sentences(
+        "stand", example("base"), "--set", "harvest.min_age=120"
+    )
+
+
+@pytest.mark.parametrize(("class_age", "counted"), [("middle", 70), ("end", 80)])
+def test_check_says_how_ages_are_read(class_age, counted):
+    shown = sentences("check", example("base"), "--set", f"horizon.class_age={class_age}")
+    assert f"stands of 60-80 years count as {counted}" in shown
+
+
+def test_one_breakdown_at_a_time():
+    assert "one of type and region" in refused(
+        "solve", example("base"), "--by", "type", "--by", "region"
+    )
+
+
 @pytest.mark.parametrize("by", ["type", "region"])
 def test_breakdowns_add_up(by):
     result = data("solve", example("everything"), "--by", by, "--ages")

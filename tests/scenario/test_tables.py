@@ -57,7 +57,9 @@ def test_saved_another_way_it_reads_the_same(content):
     assert areas(inventory(content)) == {70: 1234.5, 90: 20}
 
 
-@pytest.mark.parametrize("row", ["Total,,1254.5", "TOTAL,160,1254.5", ",,1254.5", "# checked"])
+@pytest.mark.parametrize(
+    "row", ["Total,,1254.5", "TOTAL,160,1254.5", ",,1254.5", "spruce  Subtotal,,9", "# checked"]
+)
 def test_a_skipped_row_is_never_silent(row):
     assert areas(inventory(CLEAN + row)) == {70: 1234.5, 90: 20}
     assert "t.csv, line 4: inventory: skipped as a" in run("check").err
@@ -118,6 +120,25 @@ def test_a_misspelt_optional_column_is_warned_of():
         "did you mean 'access'?"
         in run("check", inventory("type,age,area,acess\nspruce,1,1,x\n")).err
     )
+
+
+def test_a_totals_row_is_shown_beside_the_real_total():
+    warning = run("check", inventory("type,age,area\nspruce,70,900\nspruce,90,20\nTotal,,1500")).err
+    assert "Total, 1500; the rows that were read add to 920 ha" in warning
+
+
+@pytest.mark.parametrize(
+    ("setting", "content", "column"),
+    [
+        ("limits: t.csv", "quantity,min_age,min,Notes\nstanding_area,120,9,old", "min_age"),
+        ("fire: {rules: t.csv}", "Zone,annual_rate,\nNorth,3%,", "Zone"),
+        ("salvage: {rules: t.csv}", "age,fraction\n100,3%", "age"),
+    ],
+)
+def test_a_column_that_a_rule_ignores_is_warned_of(setting, content, column):
+    write(content, "t.csv")
+    [warning] = data("check", variant(setting))["warnings"]
+    assert f"the column '{column}' is ignored; if it should select land" in warning
 
 
 def test_workbook_numbers_match_names():

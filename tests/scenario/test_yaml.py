@@ -120,12 +120,31 @@ def test_all_problems_come_at_once_up_to_twenty():
         ),
         ("horizon: {age_classes: 4}", "grows on to age 150"),
         ("discount_rate: 0.5", "did you mean 0.5%?"),
+        ("flow: {max_decrease: 1}", "flow.max_decrease: found 1, which is 100%"),
+        ("fire: {rules: [{annual_rate: 3%}, {return_interval: 9}]}", "0: this rule has no effect"),
+        ("inventory: [{type: spruce, age: 1938, area: 1}]", "year of origin"),
+        (
+            "roading: {far: 2045}\ninventory: [{type: spruce, age: 9, area: 1, access: far}]",
+            "roading.far: period 2045 is past the horizon",
+        ),
         ("roading: {unused: 2}", "no row of the inventory"),
         ("land_changes: [{period: 99, type: spruce, age: 1, area: 1}]", "past the horizon"),
     ],
 )
 def test_slips_are_warned_of(text, message):
     assert message in run("check", variant(text)).err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "flow: {max_decrease: 100%}",
+        "harvest: {rules: [{min_age: 50, min_volume: 9}, {min_age: 70}]}",
+        "fire: {rules: [{annual_rate: 3%}, {from_age: 50, annual_rate: 2%}]}",
+    ],
+)
+def test_what_only_looks_like_a_slip_is_not_warned_of(text):
+    assert data("check", variant(text))["warnings"] == []
 
 
 def test_extends_merges_replaces_and_removes():

@@ -14,7 +14,7 @@ from fireharvest.scenario.woodstock.landscape import Development, Landscape, rea
 from fireharvest.scenario.woodstock.output import Converted, Stratum, scenario_files
 from fireharvest.scenario.woodstock.sections import Line, Model, read_model
 from fireharvest.scenario.woodstock.yields import Curve, Yields, amounts_at
-from fireharvest.words import amount, count
+from fireharvest.words import amount, count, years
 
 DEFAULT_PERIODS = 10
 LONG_HORIZON = 30  # periods; an upper age that no stand reaches by then would only add classes
@@ -212,7 +212,7 @@ def _summary(converted: Converted) -> list[str]:
         area * amounts_at(stratum.curve, [converted.class_age(age)])[0]
         for stratum, age, area in converted.land
     )
-    horizon = f"{count(converted.periods, 'period')} of {converted.period_years:g} years"
+    horizon = f"{count(converted.periods, 'period')} of {years(converted.period_years)}"
     return [
         f"Total area:     {area:,.2f} ha",
         f"Growing stock:  {amount(stock)} m3 of {converted.volume}",

@@ -25,6 +25,7 @@ VOLUME = "*Y ? ?\na 1 10\n*YC ? ?\n"
         ("are", "*INCLUDE gone.are", "", "m.are, line 1: there is no file"),
         ("are", "FOREACH x IN (1..2)", "", "FOREACH loops are not read"),
         ("are", "*A north fir 160 1", "", "run it again with --years areas"),
+        ("are", "*A north fir 9 1", "--years areas", "leave out --years"),
         ("lan", "north", "", "before the first *THEME"),
         ("yld", "*Y ? ?\n_AGE vol\n80 100\n120 200", "", "--years yields"),
         ("yld", "*Y ? ?\nvol 1 5 9", "--years yields", "leave out --years"),
