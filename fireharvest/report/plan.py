@@ -164,9 +164,7 @@ class PlanReport(SolvedReport):
             )
         if burnt := periods["burnt_area"].mean() / forest.period_years:
             salvage = periods["salvage_volume"].mean() / forest.period_years
-            recovered = f", and salvage recovers a further {amount(salvage)} m3 a year" * bool(
-                salvage
-            )
+            recovered = f", and salvage recovers a further {amount(salvage)} m3" * bool(salvage)
             found.append(f"On average {amount(burnt)} ha burn a year{recovered}.")
         return [*found, self.objective_sentence()]
 

@@ -64,18 +64,14 @@ def _doubts(
     beyond = max(3 * units.years("yields", curves_end), 150) if curves else OLDEST_STAND
     oldest = max(areas, key=lambda area: area.age)
     mean = sum(area.age * area.area for area in areas) / sum(area.area for area in areas)
-    half_grown = min(
-        (min(age for age in c if c[age] >= max(c.values()) / 2) for c in curves), default=0
-    )
-    # Ages in periods, read as years, leave a forest of seedlings.
-    seedlings = 0 < oldest.age < min(units.years("yields", half_grown), 4 * units.period_years)
-    if (
-        ("areas" in units.in_years and units.period_years > 1 and seedlings)
-        or too_old("areas", oldest.age, OLDEST_STAND)
-        or too_old("areas", mean, min(OLDEST_MEAN, beyond))
+    if too_old("areas", oldest.age, OLDEST_STAND) or too_old(
+        "areas", mean, min(OLDEST_MEAN, beyond)
     ):
         yield doubt("areas", "the oldest stand has age", oldest.age, oldest.line.where)
 
+    half_grown = min(
+        (min(age for age in c if c[age] >= max(c.values()) / 2) for c in curves), default=0
+    )
     too_short = "yields" in units.in_years and 0 < curves_end < 4 * units.period_years
     if (
         too_short

@@ -97,6 +97,8 @@ def convert(path: Path, choices: Choices) -> Imported:
     )
     notes = list(dict.fromkeys(model.reading.warnings))
     files = scenario_files(converted, notes)
+    if not _growing_stock(converted):
+        notes.append(Problem("no stand has any volume yet; check --volume and --years"))
     return Imported(files, _each_kind_once(notes), _summary(converted))
 
 
@@ -206,12 +208,15 @@ def _each_kind_once(notes: list[Problem]) -> list[Problem]:
     ]
 
 
-def _summary(converted: Converted) -> list[str]:
-    area = sum(area for _, _, area in converted.land)
-    stock = sum(
+def _growing_stock(converted: Converted) -> float:
+    return sum(
         area * amounts_at(stratum.curve, [converted.class_age(age)])[0]
         for stratum, age, area in converted.land
     )
+
+
+def _summary(converted: Converted) -> list[str]:
+    area, stock = sum(area for _, _, area in converted.land), _growing_stock(converted)
     horizon = f"{count(converted.periods, 'period')} of {years(converted.period_years)}"
     return [
         f"Total area:     {area:,.2f} ha",

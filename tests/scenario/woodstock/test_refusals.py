@@ -25,7 +25,6 @@ VOLUME = "*Y ? ?\na 1 10\n*YC ? ?\n"
         ("are", "*INCLUDE gone.are", "", "m.are, line 1: there is no file"),
         ("are", "FOREACH x IN (1..2)", "", "FOREACH loops are not read"),
         ("are", "*A north fir 160 1", "", "run it again with --years areas"),
-        ("are", "*A north fir 9 1", "--years areas", "leave out --years"),
         ("lan", "north", "", "before the first *THEME"),
         ("yld", "*Y ? ?\n_AGE vol\n80 100\n120 200", "", "--years yields"),
         ("yld", "*Y ? ?\nvol 1 5 9", "--years yields", "leave out --years"),
@@ -76,3 +75,7 @@ def test_a_refusal_names_its_cause_and_writes_nothing(suffix, text, options, mes
 
 def test_ages_that_are_not_credible_can_be_kept():
     assert "1.00 ha" in imported("--keep-ages", are="*A north fir 160 1").out
+
+
+def test_ages_too_young_for_any_volume_are_warned_of():
+    assert "no stand has any volume" in imported("--years", "areas", are="*A south oak 4 10").err
