@@ -8,8 +8,9 @@ from fireharvest.errors import Problem, refuse
 from fireharvest.scenario.headers import Header, cell_text, is_unit_of
 from fireharvest.scenario.messages import unknown_key
 from fireharvest.scenario.names import name_key
+from fireharvest.scenario.rows import read_columns
 from fireharvest.scenario.source import Reading, Text, locate, located
-from fireharvest.scenario.tables import HeadedSheet, find_table, names_a_file, read_columns
+from fireharvest.scenario.tables import HeadedSheet, find_table, names_a_file
 from fireharvest.scenario.values import number
 from fireharvest.words import quoted
 

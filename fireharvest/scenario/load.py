@@ -18,9 +18,10 @@ from fireharvest.scenario.inventory import (
 from fireharvest.scenario.layers import Tree, apply_override, read_layers
 from fireharvest.scenario.messages import validate
 from fireharvest.scenario.names import Names, name_key
+from fireharvest.scenario.rows import Table, as_rows, read_columns
 from fireharvest.scenario.schema import RULES, SECTIONS, LandChange, Limit, Section, Settings
 from fireharvest.scenario.source import Reading, locate, located
-from fireharvest.scenario.tables import Table, as_rows, find_table, names_a_file, read_columns
+from fireharvest.scenario.tables import find_table, names_a_file
 from fireharvest.scenario.yaml_tree import parse_yaml
 
 CURVES = {"volume_curves": "volume", "value_curves": "value", "terminal_curves": "value"}
