@@ -168,6 +168,8 @@ class _Loader:
         with self.collecting():
             table = find_table(node, full_key, list(row.model_fields), needed, self.reading)
             rows = as_rows(read_columns(table, self.reading))
+            if not rows:
+                self.reading.warnings.append(Problem("has no rows", full_key, table.where))
             parent[key] = [{name: self.cell(name, r[name]) for name in r} for r in rows]
 
     def cell(self, column: str, text: Any) -> Any:

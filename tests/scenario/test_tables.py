@@ -141,6 +141,11 @@ def test_a_column_that_a_rule_ignores_is_warned_of(setting, content, column):
     assert f"the column '{column}' is ignored; if it should select land" in warning
 
 
+def test_a_table_of_limits_with_no_rows_is_warned_of():
+    write("quantity,min\n", "t.csv")
+    assert "t.csv, line 1: limits: has no rows" in run("check", variant("limits: t.csv")).err
+
+
 def test_workbook_numbers_match_names():
     rows = [
         ["Inventory"],
