@@ -78,7 +78,7 @@ def words_in_code(*pages):
 
 def test_every_scenario_key_is_documented():
     schema = run("schema").json
-    sections = [schema, *(schema.get("$defs") or schema["definitions"]).values()]
+    sections = [schema, *schema["$defs"].values()]
     keys = {key for section in sections for key in section.get("properties", ())}
     assert "max_decrease" in keys
     assert keys - words_in_code("scenario.md", "tables.md") == set()

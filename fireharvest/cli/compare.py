@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -115,9 +116,9 @@ def _load_runs(
         inputs.update(reading.files)
         own = [run.scenario.name if run.scenario else path.stem] * (len(paths) > 1 or not point)
         runs.append(replace(run, name=", ".join(own + settings)))
-    names = [run.name for run in runs]
+    named = Counter(run.name for run in runs)
     return [
-        replace(run, name=f"{run.name} (run {number})") if names.count(run.name) > 1 else run
+        replace(run, name=f"{run.name} (run {number})") if named[run.name] > 1 else run
         for number, run in enumerate(runs, 1)
     ]
 

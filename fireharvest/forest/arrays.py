@@ -30,6 +30,10 @@ class Routes:
     targets: Ints  # (M, W) strata, padded with the source
     shares: Floats  # (M, W) fixed shares; equal ones on a choice; 0 on padding
 
+    @property
+    def change_type(self) -> bool:
+        return bool((self.targets != self.source[:, None]).any())
+
 
 @dataclass(frozen=True)
 class Measure:
@@ -111,6 +115,10 @@ class Forest:
         """(..., measures, N+1): the measures' part of a vector over totals, as a view."""
         shape = (*totals.shape[:-1], len(self.measures), self.periods + 1)
         return totals[..., : self.removal_total(0)].reshape(shape, copy=False)
+
+    def flow_volumes(self, totals: Floats) -> Floats:
+        """(..., N): the volume that the flow rule sees in each period."""
+        return self.by_measure(totals)[..., 0, :-1]
 
     def total_periods(self) -> Ints:
         measured = np.tile(np.arange(self.periods + 1), len(self.measures))

@@ -83,9 +83,3 @@ def curve_ages(settings: Settings) -> Iterator[tuple[float, KeyPath]]:
         ("terminal", settings.terminal_curves),
     ):
         yield from ((max(curve), (key, name)) for name, curve in curves.items())
-
-
-def read_off(curve: dict[float, float], ages: Floats) -> Floats:
-    """Linear between points, from 0 at age 0 unless it says otherwise, and flat at the end."""
-    points = sorted(({0.0: 0.0} | curve).items())
-    return np.interp(ages, [age for age, _ in points], [amount for _, amount in points])

@@ -1,6 +1,6 @@
 """Areas, forwards in time. Land arrays may have a leading axis, to follow many futures at once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -63,6 +63,13 @@ class Course:
 
     def present_value(self, forest: Forest) -> float:
         return float((self.payoffs * forest.weights).sum())
+
+    def by_period(self, forest: Forest) -> dict[str, Floats]:
+        """(N,) each, named as in the tables. It needs every step, and the fires that they met."""
+        pairs = zip(self.steps, forest.burn, strict=True)
+        rows = [step.figures(forest, burn) for step, burn in pairs]
+        figures = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+        return figures | {"flow_volume": forest.flow_volumes(self.totals)}
 
 
 def step_forward(
@@ -131,6 +138,13 @@ def follow(forest: Forest, policy: Policy, keep_steps: bool = False) -> Course:
             steps.append(step)
     payoffs[-1] = finish(forest, land, totals)
     return Course(payoffs, totals, steps)
+
+
+def taken_up(forest: Forest, period: int, land: Land, history: Floats) -> Forest:
+    """The forest from a later period on, with its land then and the totals so far."""
+    return replace(
+        forest, start=period, inventory=land.roaded, unroaded=land.unroaded, history=history
+    )
 
 
 def opening_totals(forest: Forest) -> Floats:

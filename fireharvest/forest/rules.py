@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fireharvest.forest.arrays import Floats, Ints
-from fireharvest.scenario.schema import Selector
+from fireharvest.scenario.schema import Limit, Selector
 
 
 class Grid:
@@ -53,5 +53,7 @@ class Grid:
         return values
 
 
-def selected_periods(rule: Selector, count: int) -> range:
+def selected_periods(rule: Selector, periods: int) -> range:
+    """A limit on the standing forest also holds at the end of the last period."""
+    count = periods + (isinstance(rule, Limit) and not rule.is_harvest)
     return range(count)[(rule.from_period or 1) - 1 : rule.to_period]

@@ -2,16 +2,14 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from fireharvest.errors import Problem
 from fireharvest.forest.arrays import Forest
-from fireharvest.forest.classes import age_classes, read_off, rule_ages, selectors
+from fireharvest.forest.classes import age_classes, rule_ages, selectors
 from fireharvest.forest.reach import reachable_states
 from fireharvest.forest.rules import Grid, selected_periods
+from fireharvest.scenario.curves import read_off
 from fireharvest.scenario.load import Scenario
 from fireharvest.scenario.names import name_key
-from fireharvest.scenario.schema import Limit
 from fireharvest.words import listing, quoted, suggestion
 
 NOTABLE_GROWTH = 0.05
@@ -36,12 +34,11 @@ def _can_be_cut(forest: Forest) -> bool:
 def _idle_rules(scenario: Scenario, forest: Forest) -> Iterator[Problem]:
     grid = Grid(forest.periods, forest.strata, forest.ages)
     for rule, path in selectors(scenario.settings):
-        periods = forest.periods + (isinstance(rule, Limit) and not rule.is_harvest)
         if not len(grid.strata_of(rule)):
             reason = "no land is, or can become, of that type and region"
         elif not len(forest.ages[grid.classes_of(rule)]):
             reason = f"the classes stand for ages {listing(f'{age:g}' for age in forest.ages)}"
-        elif not selected_periods(rule, periods):
+        elif not selected_periods(rule, forest.periods):
             reason = f"the horizon ends with period {forest.periods}"
         else:
             continue
@@ -86,7 +83,7 @@ def _too_few_classes(scenario: Scenario) -> Iterator[Problem]:
             message = f"{oldest}, too young for {age:g}; raise `horizon.age_classes` to {needed}"
             yield scenario.problem(message, *path)
     for name, curve in scenario.settings.volume_curves.items():
-        reached, final = read_off(curve, np.array([classes.ages[-1], max(curve)]))
+        reached, final = read_off(curve, [classes.ages[-1], max(curve)])
         if max(curve) > classes.ages[-1] and final > reached * (1 + NOTABLE_GROWTH):
             message = f"{oldest}, but {quoted(name)} grows on to age {max(curve):g}; add classes"
             yield scenario.problem(message, "horizon", "age_classes")

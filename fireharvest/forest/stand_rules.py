@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from fireharvest.forest.arrays import Bools, Floats
-from fireharvest.forest.classes import read_off
 from fireharvest.forest.rules import Grid
+from fireharvest.scenario.curves import read_off
 from fireharvest.scenario.schema import FireRate, Settings
 
 

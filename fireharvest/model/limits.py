@@ -23,7 +23,7 @@ def add(block: Any, draft: TotalsDraft) -> None:
     for index, limit in enumerate(forest.limits):
         name = limit.name or f"limits.{index} ({limit.quantity})"
         years = forest.period_years if limit.per == "year" else 1
-        for t in selected_periods(limit, forest.periods + (not limit.is_harvest)):
+        for t in selected_periods(limit, forest.periods):
             label = (index, t + 1)
             amount = draft.totals[forest.measure_total(index + 1, t)] = block.amount[label]
             if limit.min is not None:

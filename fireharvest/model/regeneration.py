@@ -18,9 +18,7 @@ from fireharvest.model.draft import Draft, linear
 
 
 def is_used(draft: Draft) -> bool:
-    routes = draft.forest.routes
-    changes_type = (routes.targets != routes.source[:, None]).any()
-    return bool(changes_type or draft.forest.planting_cost.any())
+    return draft.forest.routes.change_type or bool(draft.forest.planting_cost.any())
 
 
 def add(block: Any, draft: Draft) -> None:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fireharvest.forest.dynamics import Land
 from fireharvest.report import parts
 from fireharvest.report.parts import (
     Chart,
@@ -34,7 +35,7 @@ class AllowableReport(ScenarioReport):
     def summary(self) -> Record:
         found, forest = self.found, self.found.forest
         low, high = found.interval
-        opening = (forest.inventory + forest.unroaded.sum(0)) * forest.volume
+        opening = Land.opening(forest).standing * forest.volume
         return {
             "name": self.title,
             "status": "found" if found.best else "infeasible",

@@ -203,7 +203,7 @@ def and_the_rest(shown: int, total: int, noun: str) -> str:
     """The note under a table that shows only its largest rows."""
     if shown == total:
         return ""
-    return f"The largest {shown} of {total:,} {noun}. --format csv or --out gives them all."
+    return f"The largest {shown} of {total:,} {noun}. --format json or --out gives them all."
 
 
 def year_spans(scenario: Scenario) -> list[str]:

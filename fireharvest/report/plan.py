@@ -73,16 +73,14 @@ class PlanReport(SolvedReport):
     @cached_property
     def periods(self) -> Table:
         forest, course, requirements = self.forest, self.plan.course, self.plan.requirements
-        rows = [step.figures(forest, forest.burn[t]) for t, step in enumerate(self.steps)]
-        figures = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+        figures = course.by_period(forest)
         penalties = add_up(
-            requirements.period, requirements.penalties(course.totals), len(rows) + 1
+            requirements.period, requirements.penalties(course.totals), forest.periods + 1
         )
         present = (course.payoffs * forest.weights - penalties)[:-1]
         return {
             "period": np.arange(1, forest.periods + 1),
             **figures,
-            "flow_volume": forest.by_measure(course.totals)[0, :-1],
             "harvest_volume_per_year": figures["harvest_volume"] / forest.period_years,
             "net_value": present / forest.weights[:-1] * (np.nan if self.unit == "m3" else 1),
             "present_value": present,
@@ -172,7 +170,7 @@ class PlanReport(SolvedReport):
         if self.steps[0].harvest.any():
             yield self._cut_now()
         yield from self._trajectory()
-        if (self.forest.routes.targets != self.forest.routes.source[:, None]).any():
+        if self.forest.routes.change_type:
             yield self._replanting()
         if self.by:
             yield self._by_group(self.by)
@@ -198,7 +196,7 @@ class PlanReport(SolvedReport):
             numbers("Volume\nm3", volume[rows]),
         ]
         note = parts.and_the_rest(len(rows), int((volume > 0).sum()), "strata")
-        return View("The cut to make now", columns, note.replace("--format csv", "--format json"))
+        return View("The cut to make now", columns, note)
 
     def _trajectory(self) -> Iterator[View]:
         periods, forest = self.periods, self.forest

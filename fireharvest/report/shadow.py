@@ -36,10 +36,6 @@ class ShadowReport(SolvedReport):
         self.periods = sorted(set(self.chosen_periods)) or list(range(forest.periods + 1))
 
     @cached_property
-    def area(self) -> Floats:
-        return self.plan.area
-
-    @cached_property
     def alone(self) -> Floats:
         return stand_values(self.forest, self.forest.periods - 1)
 
@@ -52,7 +48,7 @@ class ShadowReport(SolvedReport):
             "period": t + 1,
             **parts.stratum_columns(forest, s),
             "age": parts.ages_of(forest)[i],
-            "area": self.area[states],
+            "area": self.plan.area[states],
             "value": self.plan.values[states],
             "present_value": self.plan.values[states] * forest.weights[t],
             "stand_value": self.alone[s, i],
@@ -84,7 +80,7 @@ class ShadowReport(SolvedReport):
 
     def findings(self) -> list[str]:
         found, t = [], self.periods[0]
-        area = self.area[t, self.shown]
+        area = self.plan.area[t, self.shown]
         if total := area.sum():
             worth = (area * self.plan.values[t, self.shown]).sum() / total
             alone = (area * self.alone[self.shown]).sum() / total
@@ -130,7 +126,7 @@ class ShadowReport(SolvedReport):
     def charts(self) -> Iterator[Chart]:
         names, ages = parts.stratum_names(self.forest), self.forest.ages
         curves = {"Average of all strata": self._averages()} if len(self.shown) > 1 else {}
-        size = self.area[:, self.shown].sum((0, 2)) + 1
+        size = self.plan.area[:, self.shown].sum((0, 2)) + 1
         for s in self.shown[parts.largest(size, MOST_STRATA_LISTED)]:
             curves[names[s]] = (self.plan.values[:, s], self.alone[s])
         periods = parts.spread(self.periods, MOST_PERIODS)
@@ -153,7 +149,7 @@ class ShadowReport(SolvedReport):
 
     def _averages(self) -> tuple[Floats, Floats]:
         """Each stratum weighs as its area over the horizon, so that periods are comparable."""
-        size = self.area[:, self.shown].sum((0, 2))
+        size = self.plan.area[:, self.shown].sum((0, 2))
         weight = as_shares(size, size.sum(keepdims=True), 1 / len(size))[:, None]
         values = (self.plan.values[:, self.shown] * weight).sum(1)
         return values, (self.alone[self.shown] * weight).sum(0)
@@ -172,12 +168,12 @@ class ShadowReport(SolvedReport):
 
     def _by_stratum(self) -> View:
         t, names = self.periods[0], parts.stratum_names(self.forest)
-        held = self.area[t, self.shown].sum(1)
+        held = self.plan.area[t, self.shown].sum(1)
         rows = self.shown[parts.largest(held, MOST_STRATA_LISTED)]
-        weight = self.area[t, rows] / self.area[t, rows].sum(1, keepdims=True)
+        weight = self.plan.area[t, rows] / self.plan.area[t, rows].sum(1, keepdims=True)
         columns = [
             text("Stratum", [names[s] for s in rows]),
-            numbers("Area\nha", self.area[t, rows].sum(1)),
+            numbers("Area\nha", self.plan.area[t, rows].sum(1)),
             numbers("Mean age\nyears", (weight * self.forest.ages).sum(1), 0),
             numbers(f"Alone\n{self.unit}/ha", (weight * self.alone[rows]).sum(1)),
             numbers(f"In the forest\n{self.unit}/ha", (weight * self.plan.values[t, rows]).sum(1)),

@@ -73,7 +73,7 @@ class SimulationReport(ScenarioReport):
         stock_p5, stock_p95 = np.percentile(stock, [5, 95], axis=0)
         return {
             "period": np.arange(1, forest.periods + 1),
-            "planned": forest.by_measure(self.plan.course.totals)[0, :-1],
+            "planned": forest.flow_volumes(self.plan.course.totals),
             "mean": volume.mean(0),
             "p5": p5,
             "p50": p50,

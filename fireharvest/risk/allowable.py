@@ -190,7 +190,7 @@ def _try_cuts(
     for cut in cuts.tolist():
         totals, land = _cut_steadily(forest, rule, cut, burns)
         rounding = ROUNDING * cut + dust * forest.volume.max()
-        enough = (forest.by_measure(totals)[:, 0, :-1] >= cut - rounding).all(1)
+        enough = (forest.flow_volumes(totals) >= cut - rounding).all(1)
         supplied.append(enough & (totals[:, first_removal:] >= removable - dust).all(1))
         broken = limits.breach(totals) > 0
         by_setting = [~broken[:, limits.of_setting(s)].any(1) for s in limits.settings]

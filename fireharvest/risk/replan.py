@@ -4,12 +4,12 @@ The LP keeps its shape. Past periods are emptied of land, their totals are pinne
 happened, and the observed land enters in the present period.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from fireharvest.forest.arrays import Floats, Ints
-from fireharvest.forest.dynamics import Land, Policy
+from fireharvest.forest.dynamics import Land, Policy, taken_up
 from fireharvest.forest.reach import background
 from fireharvest.solver.highs import Basis, Highs, Units
 from fireharvest.solver.lp import cold_start
@@ -91,14 +91,7 @@ class Replanner:
 
     def _observe(self, period: int, land: Land, history: Floats) -> None:
         program = self.program
-        seen = replace(
-            program.forest,
-            start=period,
-            inventory=land.roaded,
-            unroaded=land.unroaded,
-            history=history,
-        )
-        outside = background(seen, program.states)
+        outside = background(taken_up(program.forest, period, land, history), program.states)
         sides = self.sides.copy()
         sides[program.balance_rows] = outside.entering[program.states]
         sides[program.total_rows] = outside.totals[program.defined_totals]

@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 
 from fireharvest.forest.arrays import Floats, Forest
-from fireharvest.forest.dynamics import Land, Policy, finish, opening_totals, step_forward
+from fireharvest.forest.dynamics import Course, Land, Policy, finish, opening_totals, step_forward
 from fireharvest.model.build import build_model
 from fireharvest.risk.fires import Fires
 from fireharvest.risk.replan import ElasticProgram, Replanner
 from fireharvest.risk.workers import Workers, batches
 from fireharvest.solver.lp import cold_start, refine
-from fireharvest.solver.plan import Plan
+from fireharvest.solver.plan import Plan, objective_of
 from fireharvest.solver.program import Program
 from fireharvest.solver.requirements import DUST
 from fireharvest.solver.solve import lp_draft
@@ -60,7 +60,7 @@ def _run_future(replanner: Replanner, first: Policy, burn: Floats) -> Future:
     """`first` is period 1's decision, which is the same in every future."""
     forest, requirements = replanner.program.forest, replanner.elastic.requirements
     land, totals = Land.opening(forest), opening_totals(forest)
-    payoffs, rows = np.zeros(forest.periods + 1), []
+    payoffs, steps = np.zeros(forest.periods + 1), []
     was_planned = np.ones(len(requirements), bool)  # would be broken at average fire as well
     replanner.begin()
     for t in range(forest.periods):
@@ -70,18 +70,16 @@ def _run_future(replanner: Replanner, first: Policy, burn: Floats) -> Future:
             step_forward(*decided, expected := totals.copy())
             now = (requirements.period == t) & ~requirements.of_kind("removal")
             was_planned[now] = requirements.breach(expected)[now] > 0
-        step = step_forward(*decided, totals, burn[t])
-        rows.append(step.figures(forest, burn[t]))
+        steps.append(step := step_forward(*decided, totals, burn[t]))
         payoffs[t], land = step.payoff, step.after
     payoffs[-1] = finish(forest, land, totals)
 
-    series = {name: np.array([row[name] for row in rows]) for name in rows[0]}
-    series["flow_volume"] = forest.by_measure(totals)[0, :-1]
+    course, as_burnt = Course(payoffs, totals, steps), replace(forest, burn=burn)
     breach = requirements.breach(totals) * requirements.is_hard
     return Future(
-        objective=float((payoffs * forest.weights).sum() - requirements.penalties(totals).sum()),
-        hindsight=_hindsight(replanner.elastic, replace(forest, burn=burn), totals),
-        series=series,
+        objective=objective_of(forest, requirements, course),
+        hindsight=_hindsight(replanner.elastic, as_burnt, totals),
+        series=course.by_period(as_burnt),
         forced=breach * was_planned,
         by_salvage=breach * ~was_planned,
     )
@@ -99,4 +97,4 @@ def _hindsight(elastic: ElasticProgram, forest: Forest, totals: Floats) -> float
     matrix = replace(matrix, row_lower=sides, row_upper=sides)
     highs = cold_start(matrix, program.units, is_feasible=True)
     refine(highs, matrix, forest.weights)
-    return float((matrix.cost * highs.amounts()).sum()) + matrix.offset
+    return matrix.objective(highs.amounts())

@@ -4,6 +4,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from fireharvest.errors import Problem, refuse
 from fireharvest.scenario.headers import Header, cell_text, is_unit_of
 from fireharvest.scenario.messages import unknown_key
@@ -115,3 +118,9 @@ def _wide(table: HeadedSheet, quantity: str, reading: Reading) -> Iterator[Point
 def _type_name(header: Header, quantity: str) -> str:
     """Brackets that hold anything but our unit are part of the name, as in 'pine (planted)'."""
     return header.label if header.unit and is_unit_of(quantity, header.unit) else header.text
+
+
+def read_off(curve: dict[float, float], ages: ArrayLike) -> NDArray[np.float64]:
+    """Linear between points, from 0 at age 0 unless it says otherwise, and flat at the end."""
+    given, amounts = zip(*sorted(({0.0: 0.0} | curve).items()), strict=True)
+    return np.asarray(np.interp(np.asarray(ages, float), given, amounts))

@@ -42,7 +42,7 @@ def read_columns(table: HeadedSheet, reading: Reading, others: Sequence[int] = (
         scale = HECTARES_IN[table.spec.area_unit]
         columns["area"] = [a * scale if isinstance(a, float) else a for a in columns["area"]]
     _drop_unlabelled_total(columns, where, table.key, reading)
-    if skipped and "area" in columns:  # so that a total that disagrees is seen to
+    if skipped and "area" in columns:  # so that the user sees a total that disagrees
         total = amount(sum(area for area in columns["area"] if isinstance(area, float)))
         message = f"{skipped[-1].message}; the rows that were read add to {total} ha"
         skipped[-1] = replace(skipped[-1], message=message)

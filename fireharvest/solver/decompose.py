@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from fireharvest.forest.arrays import Floats, Forest
-from fireharvest.forest.dynamics import Course, Policy, follow
+from fireharvest.forest.dynamics import Course, Policy, follow, taken_up
 from fireharvest.solver.master import Column, Master, is_feasible, least_breach
 from fireharvest.solver.plan import (
     Answer,
@@ -88,11 +88,8 @@ def _mend_tail(
         start = _first_doubtful_period(forest, course, master)
         if start is None:
             return answer
-        land = course.steps[start].before
         history = course.totals * (forest.total_periods() < start)
-        tail = replace(
-            forest, start=start, inventory=land.roaded, unroaded=land.unroaded, history=history
-        )
+        tail = taken_up(forest, start, course.steps[start].before, history)
         rows = requirements.period >= start
         pool = [Column.following(tail, partial(replace, answer.policy))]
         master, timed_out = _optimise(tail, requirements.only(rows), course.totals, pool, deadline)

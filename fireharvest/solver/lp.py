@@ -49,7 +49,7 @@ def solve_lp(
     answer = Answer(
         method="lp",
         policy=program.policy(amounts),
-        objective=float((matrix.cost * amounts).sum()) + matrix.offset,
+        objective=matrix.objective(amounts),
         duals=-requirements.sign * duals[program.required_rows],
     )
     if not is_custom:

@@ -25,6 +25,9 @@ class Matrix:
     columns: Ints
     values: Floats
 
+    def objective(self, amounts: Floats) -> float:
+        return float((self.cost * amounts).sum()) + self.offset
+
     def reduced_costs(self, duals: Floats) -> tuple[Floats, Floats]:
         """cost - A'y, and the size of the terms that were summed to give each."""
         terms = self.values * duals[self.rows]

@@ -1,6 +1,7 @@
 """A solver's answer, and the check that makes it a Plan."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class Plan:
     duals: Floats
     values: Floats  # (N+1, S, k) shadow values, each in its own period's money
 
-    @property
+    @cached_property
     def area(self) -> Floats:
         """(N+1, S, k) roaded ha at the start of each period."""
         steps = self.course.steps

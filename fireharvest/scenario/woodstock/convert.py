@@ -13,7 +13,7 @@ from fireharvest.scenario.woodstock.ages import AgeUnits, refuse_incredible
 from fireharvest.scenario.woodstock.landscape import Development, Landscape, read_areas
 from fireharvest.scenario.woodstock.output import Converted, Stratum, scenario_files
 from fireharvest.scenario.woodstock.sections import Line, Model, read_model
-from fireharvest.scenario.woodstock.yields import Curve, Yields, amounts_at
+from fireharvest.scenario.woodstock.yields import Curve, Yields
 from fireharvest.words import amount, count, years
 
 DEFAULT_PERIODS = 10
@@ -97,9 +97,10 @@ def convert(path: Path, choices: Choices) -> Imported:
     )
     notes = list(dict.fromkeys(model.reading.warnings))
     files = scenario_files(converted, notes)
-    if not _growing_stock(converted):
+    stock = sum(area * per_hectare for _, _, per_hectare, area in converted.opening())
+    if not stock:
         notes.append(Problem("no stand has any volume yet; check --volume and --years"))
-    return Imported(files, _each_kind_once(notes), _summary(converted))
+    return Imported(files, _each_kind_once(notes), _summary(converted, stock))
 
 
 def _region_theme(number: int | None, landscape: Landscape) -> int | None:
@@ -208,15 +209,8 @@ def _each_kind_once(notes: list[Problem]) -> list[Problem]:
     ]
 
 
-def _growing_stock(converted: Converted) -> float:
-    return sum(
-        area * amounts_at(stratum.curve, [converted.class_age(age)])[0]
-        for stratum, age, area in converted.land
-    )
-
-
-def _summary(converted: Converted) -> list[str]:
-    area, stock = sum(area for _, _, area in converted.land), _growing_stock(converted)
+def _summary(converted: Converted, stock: float) -> list[str]:
+    area = sum(area for _, _, area in converted.land)
     horizon = f"{count(converted.periods, 'period')} of {years(converted.period_years)}"
     return [
         f"Total area:     {area:,.2f} ha",

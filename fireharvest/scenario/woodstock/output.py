@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from fireharvest.errors import Problem
+from fireharvest.scenario.curves import read_off
 from fireharvest.scenario.sheets import write_rows
 from fireharvest.scenario.woodstock.actions import Window
-from fireharvest.scenario.woodstock.yields import Curve, amounts_at
+from fireharvest.scenario.woodstock.yields import Curve
 from fireharvest.words import plain_number
 
 Row = Sequence[str | float]
@@ -41,8 +42,11 @@ class Converted:
     strata: list[Stratum]
     land: list[tuple[Stratum, float, float]]  # with age and area
 
-    def class_age(self, age: float) -> float:
-        return max(math.ceil(round(age / self.period_years, 9)), 1) * self.period_years
+    def opening(self) -> Iterator[tuple[Stratum, float, float, float]]:
+        """The land, with the age of its class, its volume per hectare then, and its area."""
+        for stratum, age, area in self.land:
+            class_age = max(math.ceil(round(age / self.period_years, 9)), 1) * self.period_years
+            yield stratum, class_age, float(read_off(stratum.curve, class_age)), area
 
     def class_above(self, age: float) -> float:
         return round((math.floor(round(age / self.period_years, 9)) + 1) * self.period_years, 9)
@@ -108,7 +112,7 @@ def _rules(model: Converted, stratum: Stratum, usual: Window) -> Iterator[Row]:
         bounds = [age for w in stratum.windows for age in (w.youngest, w.oldest) if age < math.inf]
         count = round(model.class_above(max(*bounds, *stratum.curve)) / model.period_years)
         ages = [round(n * model.period_years, 9) for n in range(1, count + 1)]
-        volumes = dict(zip(ages, amounts_at(stratum.curve, ages), strict=True))
+        volumes = dict(zip(ages, read_off(stratum.curve, ages), strict=True))
         for is_open, run in groupby(ages, lambda age: _is_operable(stratum, age, volumes[age])):
             if is_open:
                 span = list(run)
@@ -155,9 +159,7 @@ def _scenario(model: Converted, usual: Window, files: dict[str, str]) -> Iterato
     yield "fire:"
     yield "  annual_rate: 0.5%  # the share of the land that burns in a year"
     yield "  variability: {annual_cv: 1.5}  # for `simulate` and `allowable-cut`"
-    opening = ((stratum, model.class_age(age)) for stratum, age, _ in model.land)
-    volumes = ((s, age, amounts_at(s.curve, [age])[0]) for s, age in opening)
-    if any(volume and _is_operable(s, age, volume) for s, age, volume in volumes):
+    if any(volume and _is_operable(s, age, volume) for s, age, volume, _ in model.opening()):
         yield "flow: {max_decrease: 10%, max_increase: 10%}  # from one period to the next"
     else:
         yield "# Nothing can be cut in period 1, so a `max_increase` would hold every cut at 0."

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fireharvest.errors import refuse
+from fireharvest.scenario.curves import read_off
 from fireharvest.scenario.woodstock.landscape import Development, Landscape, Mask, Masked
 from fireharvest.scenario.woodstock.sections import Line, Model
 from fireharvest.words import listing, suggestion
@@ -150,12 +151,7 @@ class Yields:
         return {min(curve) - 1: 0.0} | curve if min(curve, default=0) > 1 else curve
 
 
-def amounts_at(curve: Curve, ages: list[float]) -> list[float]:
-    points = {0.0: 0.0} | curve
-    return list(np.interp(ages, list(points), list(points.values())).tolist())
-
-
 def _sum(curves: list[Curve]) -> Curve:
     ages = sorted({age for curve in curves for age in curve})
-    amounts = np.sum([amounts_at(curve, ages) for curve in curves], 0).round(10)
+    amounts = np.sum([read_off(curve, ages) for curve in curves], 0).round(10)
     return dict(zip(ages, amounts.tolist(), strict=True))
