@@ -61,6 +61,7 @@ class Extracted:
     """A model's matrix, and the position in it of each variable and constraint."""
 
     def __init__(self, model: Any) -> None:
+        self.model = model  # Pyomo's variables and constraints refer to it only weakly
         self.variables = list(model.component_data_objects(Var))
         self.constraints = [
             constraint

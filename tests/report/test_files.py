@@ -1,4 +1,5 @@
 import csv
+import gc
 import hashlib
 import json
 import os
@@ -10,6 +11,7 @@ import pytest
 from pytest import approx
 
 from fireharvest.cli import output, plan
+from fireharvest.solver import export
 from tests.support.commands import data, example, refused, run, variant, write
 from tests.support.random_scenarios import random_scenario
 
@@ -99,6 +101,16 @@ def test_highs_alone_solves_the_exported_model(scenario, objective, name):
     highs.run()
     assert highs.getObjectiveValue() == approx(objective, rel=1e-6)
     assert any(n.startswith("harvest_area(1,") for n in highs.getLp().col_names_)
+
+
+def test_an_export_survives_garbage_collection(monkeypatch):
+    def after_collecting(*arguments, start=export.Highs):
+        gc.collect()
+        return start(*arguments)
+
+    monkeypatch.setattr(export, "Highs", after_collecting)
+    run("solve", example("base"), "--write-model", "model.mps")
+    assert "harvest_area(1,all,spruce,150)" in Path("model.mps").read_text()
 
 
 @pytest.mark.parametrize(
