@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from fireharvest import __version__
-from fireharvest.cli import compare, plan, prepare, risk
+from fireharvest.cli import allowable, compare, plan, prepare, simulate, woodstock
 from fireharvest.cli.console import say
 from fireharvest.cli.options import Format
 from fireharvest.errors import FireharvestError, InfeasibleError
@@ -21,10 +21,10 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "solve": plan.solve,
     "shadow-values": plan.shadow_values,
     "stand": plan.stand,
-    "simulate": risk.simulate,
-    "allowable-cut": risk.allowable_cut,
+    "simulate": simulate.simulate,
+    "allowable-cut": allowable.allowable_cut,
     "compare": compare.compare,
-    "import-woodstock": prepare.import_woodstock,
+    "import-woodstock": woodstock.import_woodstock,
     "schema": prepare.schema,
 }
 

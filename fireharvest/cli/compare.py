@@ -103,7 +103,7 @@ def _load_runs(
     """`inputs` gains every file that is read, even for a run that is then refused."""
     from fireharvest.report.comparison import Run
     from fireharvest.scenario.load import load_scenario
-    from fireharvest.scenario.source import Reading
+    from fireharvest.tables.source import Reading
 
     runs = []
     for path, point in itertools.product(paths, grid):

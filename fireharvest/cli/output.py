@@ -14,7 +14,7 @@ from fireharvest.files import check_writable, whole_files
 from fireharvest.forest.arrays import Forest
 from fireharvest.forest.build import build_forest
 from fireharvest.forest.slips import warnings_about
-from fireharvest.report.data import write_csv, write_json
+from fireharvest.output.data import write_csv, write_json
 from fireharvest.report.parts import Report
 from fireharvest.scenario.load import Scenario, load_scenario
 from fireharvest.words import suggestion
@@ -70,7 +70,7 @@ class Output:
         if self.out and self._is_workbook:
             paths.append(self.out)
         elif self.out:
-            from fireharvest.report.record import resolved_names
+            from fireharvest.output.record import resolved_names
 
             names = ["result.json", "run.json", *(f"{name}.csv" for name in self.tables)]
             for number in range(1, len(scenarios) + 1):
@@ -90,7 +90,7 @@ class Output:
         elif self.format == Format.csv:
             write_csv(report.table(self.table or report.table_names[0]), sys.stdout)
         else:
-            from fireharvest.report.terminal import render
+            from fireharvest.output.terminal import render
 
             sys.stdout.write(render(report))
 
@@ -102,11 +102,11 @@ class Output:
         write_json(report, tables, {"warnings": self.warnings}, file)
 
     def _write_files(self, report: Report, stand_in: Callable[[Path], Path]) -> None:
-        from fireharvest.report.record import resolved_names, run_record
+        from fireharvest.output.record import resolved_names, run_record
         from fireharvest.scenario.write import inventory_columns, resolved_yaml
 
         if self.page:
-            from fireharvest.report.page import page
+            from fireharvest.output.page import page
 
             loaded = [(name, scenario) for name, scenario in self.scenarios if scenario]
             html = page(report, loaded, self.warnings)
@@ -115,7 +115,7 @@ class Output:
             return
         record = run_record(sys.argv[1:], report.summary().get("seed"), self.scenarios)
         if self._is_workbook:
-            from fireharvest.report.workbook import write_workbook
+            from fireharvest.output.workbook import write_workbook
 
             write_workbook(report, record, stand_in(folder))
             return

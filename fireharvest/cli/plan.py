@@ -132,7 +132,7 @@ def _period_index(period: int, last: int) -> int:
 def _chosen_strata(forest: "Forest", regions: list[str] | None, types: list[str] | None) -> "Ints":
     import numpy as np
 
-    from fireharvest.scenario.names import Names
+    from fireharvest.tables.names import Names
 
     chosen = np.ones(len(forest.strata), bool)
     for at, (flag, asked) in enumerate((("--region", regions), ("--type", types))):

@@ -1,4 +1,4 @@
-"""`init`, `check`, `schema` and `import-woodstock`: getting a scenario ready."""
+"""`init`, `check` and `schema`: getting a scenario ready."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,10 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from fireharvest.cli import options
-from fireharvest.cli.console import say
 from fireharvest.cli.options import DEFAULT_SCENARIO, Format
-from fireharvest.errors import refuse
-from fireharvest.words import printable
 
 
 def init(
@@ -56,45 +53,3 @@ def schema() -> None:
     from fireharvest.scenario.write import json_schema
 
     print(json.dumps(json_schema(), indent=2))
-
-
-def import_woodstock(
-    model: Annotated[Path, Argument(metavar="MODEL", help="A .pri file, or the model's folder.")],
-    out: Annotated[Path, Option("--out", metavar="DIR", help="Folder for the scenario.")],
-    period_years: Annotated[
-        float,
-        Option("--period-years", metavar="YEARS", help="Years in one of the model's periods."),
-    ],
-    volume: Annotated[
-        str | None, Option("--volume", metavar="NAME", help="The yield that is timber volume.")
-    ] = None,
-    action: Annotated[
-        str | None, Option("--action", metavar="NAME", help="The clear-cut action.")
-    ] = None,
-    years: Annotated[
-        str,
-        Option(
-            "--years",
-            metavar="SECTIONS",
-            help="Which of areas, yields and actions count ages in years, as areas,actions.",
-        ),
-    ] = "",
-    region_theme: Annotated[
-        int | None, Option("--region-theme", metavar="N", help="Make regions of this theme.")
-    ] = None,
-    keep_ages: Annotated[
-        bool, Option("--keep-ages", help="Accept ages that do not look credible.")
-    ] = False,
-) -> None:
-    """Turn a Woodstock model into a scenario with CSV tables."""
-    from fireharvest.files import create_files
-    from fireharvest.scenario.woodstock.convert import Choices, convert
-
-    if not 0.01 <= period_years <= 1000:
-        raise refuse(f"found {period_years:g}; give the years in a period", "--period-years")
-    choices = Choices(period_years, volume, action, years, region_theme, keep_ages)
-    imported = convert(model, choices)
-    create_files({out / name: text for name, text in imported.files.items()})
-    for note in imported.notes:
-        say(str(note), "warning")
-    print(printable("\n".join([f"Wrote {out / DEFAULT_SCENARIO}", *imported.summary])))

@@ -9,7 +9,7 @@ from fireharvest.forest.reach import reachable_states
 from fireharvest.forest.rules import Grid, selected_periods
 from fireharvest.scenario.curves import read_off
 from fireharvest.scenario.load import Scenario
-from fireharvest.scenario.names import name_key
+from fireharvest.tables.names import name_key
 from fireharvest.words import listing, quoted, suggestion
 
 NOTABLE_GROWTH = 0.05

@@ -1,1 +1,1 @@
-"""Results as tables, and tables as terminal text, CSV, JSON, Excel and HTML."""
+"""What each command has to say, as tables, sentences and charts."""

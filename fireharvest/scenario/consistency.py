@@ -6,9 +6,9 @@ from typing import Any
 
 from fireharvest.scenario.inventory import Inventory
 from fireharvest.scenario.layers import FIRE_RATES, Tree
-from fireharvest.scenario.names import name_key
 from fireharvest.scenario.schema import RULES, Selector, Settings
 from fireharvest.scenario.values import rate
+from fireharvest.tables.names import name_key
 from fireharvest.words import listing, percent, period_ranges
 
 Finding = tuple[str, tuple[str | int, ...]]  # a message, and the path of its key

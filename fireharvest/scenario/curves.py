@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 from fireharvest.errors import Problem, refuse
 from fireharvest.scenario.headers import Header, cell_text, is_unit_of
 from fireharvest.scenario.messages import unknown_key
-from fireharvest.scenario.names import name_key
 from fireharvest.scenario.rows import read_columns
-from fireharvest.scenario.source import Reading, Text, locate, located
 from fireharvest.scenario.tables import HeadedSheet, find_table, names_a_file
 from fireharvest.scenario.values import number
+from fireharvest.tables.names import name_key
+from fireharvest.tables.source import Reading, Text, locate, located
 from fireharvest.words import quoted
 
 Point = tuple[str, str, Any, str]  # type, age, amount, and where it was written

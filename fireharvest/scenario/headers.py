@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fireharvest.scenario.names import name_key
 from fireharvest.scenario.schema import TableFile
-from fireharvest.scenario.sheets import Cell
+from fireharvest.tables.names import name_key
+from fireharvest.tables.sheets import Cell
 from fireharvest.words import plain_number
 
 AREA_UNITS = dict.fromkeys(("ha", "hectare", "hectares"), "ha")

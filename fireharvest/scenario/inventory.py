@@ -11,12 +11,12 @@ from fireharvest.errors import MOST_PROBLEMS_SHOWN, Problem, ScenarioError, refu
 from fireharvest.scenario import values
 from fireharvest.scenario.headers import cell_text
 from fireharvest.scenario.messages import unknown_key
-from fireharvest.scenario.names import Names
 from fireharvest.scenario.rows import Table, read_columns
 from fireharvest.scenario.schema import InventoryRow
-from fireharvest.scenario.sheets import Cell
-from fireharvest.scenario.source import Reading, locate
 from fireharvest.scenario.tables import find_table, names_a_file
+from fireharvest.tables.names import Names
+from fireharvest.tables.sheets import Cell
+from fireharvest.tables.source import Reading, locate
 from fireharvest.words import listing, quoted
 
 COLUMNS = list(InventoryRow.model_fields)

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from fireharvest.errors import refuse
-from fireharvest.scenario.source import MEGABYTE, Reading, Text, locate, located
 from fireharvest.scenario.yaml_tree import MOST_DEPTH, parse_yaml
+from fireharvest.tables.source import MEGABYTE, Reading, Text, locate, located
 from fireharvest.words import quoted
 
 MOST_YAML_BYTES = 20 * MEGABYTE

@@ -17,12 +17,12 @@ from fireharvest.scenario.inventory import (
 )
 from fireharvest.scenario.layers import Tree, apply_override, read_layers
 from fireharvest.scenario.messages import validate
-from fireharvest.scenario.names import Names, name_key
 from fireharvest.scenario.rows import Table, as_rows, read_columns
 from fireharvest.scenario.schema import RULES, SECTIONS, LandChange, Limit, Section, Settings
-from fireharvest.scenario.source import Reading, locate, located
 from fireharvest.scenario.tables import find_table, names_a_file
 from fireharvest.scenario.yaml_tree import parse_yaml
+from fireharvest.tables.names import Names, name_key
+from fireharvest.tables.source import Reading, locate, located
 
 CURVES = {"volume_curves": "volume", "value_curves": "value", "terminal_curves": "value"}
 COLUMNS_WITH_LISTS = ("region", "type", "after_harvest", "after_fire")

@@ -7,9 +7,9 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from fireharvest.errors import Problem, ScenarioError
-from fireharvest.scenario.names import Names
 from fireharvest.scenario.schema import Section, section_in
-from fireharvest.scenario.source import locate
+from fireharvest.tables.names import Names
+from fireharvest.tables.source import locate
 from fireharvest.words import quoted, suggestion
 
 S = TypeVar("S", bound=Section)

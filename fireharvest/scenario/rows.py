@@ -8,11 +8,11 @@ from typing import Any
 
 from fireharvest.errors import MOST_PROBLEMS_SHOWN, Problem, ScenarioError
 from fireharvest.scenario.headers import UNITS, cell_text, unit_fault
-from fireharvest.scenario.numbers import read_numbers
 from fireharvest.scenario.schema import HECTARES_IN
-from fireharvest.scenario.sheets import Cell, Rows
-from fireharvest.scenario.source import Reading, located
 from fireharvest.scenario.tables import HeadedSheet, has_cells
+from fireharvest.tables.numbers import read_numbers
+from fireharvest.tables.sheets import Cell, Rows
+from fireharvest.tables.source import Reading, located
 from fireharvest.words import amount, listing, quoted, suggestion
 
 _TOTAL = re.compile(r"(.*\s)?((sub-?)?totals?|sum)(\sarea)?\s?:?", re.IGNORECASE)

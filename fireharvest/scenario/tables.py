@@ -10,8 +10,9 @@ from fireharvest.scenario.headers import Header, cell_text, find_columns
 from fireharvest.scenario.layers import relative_path
 from fireharvest.scenario.messages import validate
 from fireharvest.scenario.schema import TableFile
-from fireharvest.scenario.sheets import Cell, Sheet, open_sheets
-from fireharvest.scenario.source import Reading, Text
+from fireharvest.tables.formats import open_sheets
+from fireharvest.tables.sheets import Cell, Sheet
+from fireharvest.tables.source import Reading, Text
 from fireharvest.words import listing, quoted, suggestion
 
 MOST_TITLE_ROWS = 50
@@ -50,7 +51,7 @@ def find_table(
             message = f"'{column}' is not a column of this table; {suggestion(column, columns)}"
             raise refuse(message, f"{key}.columns", name.where)
     path = relative_path(name)
-    sheets = open_sheets(path, spec, key, name.where, reading)
+    sheets = open_sheets(path, spec.sheet, spec.encoding, key, name.where, reading)
     needed = list(dict.fromkeys([*needed, *spec.columns]))
     tried = [best for sheet in sheets if (best := _best_header(sheet, spec, key, columns, needed))]
     if not tried:

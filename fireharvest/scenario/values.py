@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import GetPydanticSchema, ValidationInfo
 from pydantic_core import core_schema
 
-from fireharvest.scenario.names import FAILED_CELLS, name_key, tidy_name
+from fireharvest.tables.names import FAILED_CELLS, name_key, tidy_name
 from fireharvest.words import plain_number, quoted, suggestion
 
 LARGEST = 1e15

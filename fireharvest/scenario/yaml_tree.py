@@ -12,7 +12,7 @@ from typing import Any
 import yaml
 
 from fireharvest.errors import Problem, ScenarioError, refuse
-from fireharvest.scenario.source import Text, located
+from fireharvest.tables.source import Text, located
 from fireharvest.words import quoted
 
 MOST_DEPTH = 20

@@ -14,9 +14,9 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook
 
 from fireharvest.errors import refuse
-from fireharvest.scenario.names import UNSAVED_FORMULA, name_key
-from fireharvest.scenario.sheets import Cell, Rows, Sheet
-from fireharvest.scenario.source import MEGABYTE
+from fireharvest.tables.names import UNSAVED_FORMULA, name_key
+from fireharvest.tables.sheets import Cell, Rows, Sheet
+from fireharvest.tables.source import MEGABYTE
 from fireharvest.words import suggestion
 
 MOST_UNZIPPED_BYTES = 2000 * MEGABYTE

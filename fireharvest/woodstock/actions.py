@@ -6,8 +6,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from fireharvest.errors import refuse
-from fireharvest.scenario.woodstock.landscape import Development, Landscape, Masked
-from fireharvest.scenario.woodstock.sections import Line, Model
+from fireharvest.woodstock.landscape import Development, Landscape, Masked
+from fireharvest.woodstock.sections import Line, Model
 from fireharvest.words import listing, suggestion
 
 _COMPARISON = re.compile(r"(\S+?)\s*(>=|<=|=|>|<)\s*(\S+)")

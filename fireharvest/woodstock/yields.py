@@ -8,8 +8,8 @@ import numpy as np
 
 from fireharvest.errors import refuse
 from fireharvest.scenario.curves import read_off
-from fireharvest.scenario.woodstock.landscape import Development, Landscape, Mask, Masked
-from fireharvest.scenario.woodstock.sections import Line, Model
+from fireharvest.woodstock.landscape import Development, Landscape, Mask, Masked
+from fireharvest.woodstock.sections import Line, Model
 from fireharvest.words import listing, suggestion
 
 Curve = dict[float, float]  # by age, as the file counts it

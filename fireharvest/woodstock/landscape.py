@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
-from fireharvest.scenario.woodstock.sections import Line, Model
+from fireharvest.woodstock.sections import Line, Model
 
 Development = tuple[str, ...]  # a development type: one code for each theme, in lower case
 Mask = tuple[frozenset[str] | None, ...]  # the codes that each theme accepts; None is any

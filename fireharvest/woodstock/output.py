@@ -10,9 +10,9 @@ from itertools import groupby
 
 from fireharvest.errors import Problem
 from fireharvest.scenario.curves import read_off
-from fireharvest.scenario.sheets import write_rows
-from fireharvest.scenario.woodstock.actions import Window
-from fireharvest.scenario.woodstock.yields import Curve
+from fireharvest.tables.text import write_rows
+from fireharvest.woodstock.actions import Window
+from fireharvest.woodstock.yields import Curve
 from fireharvest.words import plain_number
 
 Row = Sequence[str | float]

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fireharvest.errors import Problem, refuse
-from fireharvest.scenario.names import name_key
 from fireharvest.scenario.schema import MOST_AGE_CLASSES, MOST_PERIODS
-from fireharvest.scenario.woodstock.actions import Operability, Transitions, Window, choose_action
-from fireharvest.scenario.woodstock.ages import AgeUnits, refuse_incredible
-from fireharvest.scenario.woodstock.landscape import Development, Landscape, read_areas
-from fireharvest.scenario.woodstock.output import Converted, Stratum, scenario_files
-from fireharvest.scenario.woodstock.sections import Line, Model, read_model
-from fireharvest.scenario.woodstock.yields import Curve, Yields
+from fireharvest.tables.names import name_key
+from fireharvest.woodstock.actions import Operability, Transitions, Window, choose_action
+from fireharvest.woodstock.ages import AgeUnits, refuse_incredible
+from fireharvest.woodstock.landscape import Development, Landscape, read_areas
+from fireharvest.woodstock.output import Converted, Stratum, scenario_files
+from fireharvest.woodstock.sections import Line, Model, read_model
+from fireharvest.woodstock.yields import Curve, Yields
 from fireharvest.words import amount, count, years
 
 DEFAULT_PERIODS = 10

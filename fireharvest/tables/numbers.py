@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 
 from fireharvest.errors import refuse
-from fireharvest.scenario.sheets import Cell
+from fireharvest.tables.sheets import Cell
 
 _SPACERS = " \u00a0\u202f\u2009'\u2019"
 _ASCII = str.maketrans(dict.fromkeys(_SPACERS, " ") | {"\u2212": "-"})

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TextIO
 
 from fireharvest.report.parts import Record, Report, Table, rows_of
-from fireharvest.scenario.sheets import write_rows
+from fireharvest.tables.text import write_rows
 
 
 def write_csv(table: Table, file: TextIO) -> None:

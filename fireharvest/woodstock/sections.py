@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fireharvest.errors import Problem, ScenarioError, refuse
-from fireharvest.scenario.sheets import MOST_TABLE_BYTES
-from fireharvest.scenario.source import Reading
 from fireharvest.scenario.values import not_negative
+from fireharvest.tables.formats import MOST_TABLE_BYTES
+from fireharvest.tables.source import Reading
 from fireharvest.words import listing
 
 SUFFIXES = {

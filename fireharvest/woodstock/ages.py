@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from fireharvest.errors import Problem, ScenarioError, refuse
 from fireharvest.scenario.consistency import OLDEST_STAND
-from fireharvest.scenario.woodstock.actions import Operability
-from fireharvest.scenario.woodstock.landscape import Area
-from fireharvest.scenario.woodstock.yields import Curve
+from fireharvest.woodstock.actions import Operability
+from fireharvest.woodstock.landscape import Area
+from fireharvest.woodstock.yields import Curve
 from fireharvest.words import amount, suggestion
 
 SECTIONS = ("areas", "yields", "actions")

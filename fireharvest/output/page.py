@@ -7,8 +7,8 @@ from plotly.io import to_json
 from plotly.offline import get_plotlyjs
 
 from fireharvest import __version__
+from fireharvest.output.figures import figure_of
 from fireharvest.report.assumptions import assumptions
-from fireharvest.report.figures import figure_of
 from fireharvest.report.parts import Chart, Report, View
 from fireharvest.scenario.load import Scenario
 

@@ -1,0 +1,1 @@
+"""Any report as terminal text, CSV, JSON, Excel or HTML."""

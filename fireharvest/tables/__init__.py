@@ -1,0 +1,1 @@
+"""A CSV file or a workbook, as rows. Nothing here knows of forests."""

@@ -1,0 +1,17 @@
+"""The rows of a text file or a workbook, before any header is known."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+Cell = str | float  # a workbook's numbers need no parsing
+Rows = Iterator[tuple[int, Sequence[Cell]]]  # each with the number that its editor shows
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One way to see a file as rows: a workbook's sheet, or text split at one delimiter."""
+
+    place: str  # "stands.csv, line" or "stands.xlsx, sheet Stands, row"
+    rows: Callable[[], Rows]
+    delimiter: str = ""
+    name: str = ""
