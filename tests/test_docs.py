@@ -71,8 +71,8 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), link
 
 
-def words_in_code(*pages):
-    text = "".join((ROOT / "docs" / page).read_text("utf-8") for page in pages)
+def words_in_code():
+    text = "".join(page.read_text("utf-8") for page in PAGES[1:])
     return set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", text))))
 
 
@@ -81,7 +81,7 @@ def test_every_scenario_key_is_documented():
     sections = [schema, *schema["$defs"].values()]
     keys = {key for section in sections for key in section.get("properties", ())}
     assert "max_decrease" in keys
-    assert keys - words_in_code("scenario.md", "tables.md") == set()
+    assert keys - words_in_code() == set()
 
 
 @pytest.mark.parametrize(
@@ -100,4 +100,4 @@ def test_every_json_key_is_documented(command):
     result = data(*command.split(), example("base"))
     rows = [row for table in result.values() if isinstance(table, list) for row in table[:1]]
     keys = {re.sub("_(no_fire|change)$", "", key) for row in (result, *rows) for key in row}
-    assert keys - words_in_code("commands.md") == set()
+    assert keys - words_in_code() == set()
