@@ -8,13 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fireharvest.errors import Problem, refuse
-from fireharvest.scenario.headers import Header, cell_text, is_unit_of
 from fireharvest.scenario.messages import unknown_key
-from fireharvest.scenario.rows import read_columns
-from fireharvest.scenario.tables import HeadedSheet, find_table, names_a_file
+from fireharvest.scenario.tables import find_table, names_a_file, read_columns
 from fireharvest.scenario.values import number
+from fireharvest.tables.find import HeadedSheet
+from fireharvest.tables.headers import Header, spells
 from fireharvest.tables.names import name_key
+from fireharvest.tables.sheets import cell_text
 from fireharvest.tables.source import Reading, Text, locate, located
+from fireharvest.tables.spec import Unit
 from fireharvest.words import quoted
 
 Point = tuple[str, str, Any, str]  # type, age, amount, and where it was written
@@ -26,7 +28,7 @@ def read_curves(node: Any, key: str, quantity: str, where: str, reading: Reading
         table = find_table(node, key, ["type", "age", quantity], ["age"], reading)
         is_long = "type" in table.found or quantity in table.found
         if is_long and len(table.found) < 3:  # find it again, for the message
-            find_table(node, key, list(table.wanted), list(table.wanted), reading)
+            find_table(node, key, table.layout.columns, table.layout.columns, reading)
         points = _long(table, quantity, reading) if is_long else _wide(table, quantity, reading)
     elif isinstance(node, list):
         points = _inline_rows(node, key, quantity, where, reading)
@@ -109,15 +111,15 @@ def _wide(table: HeadedSheet, quantity: str, reading: Reading) -> Iterator[Point
                 message = f"column {at + 1} ({quoted(header.text)}) is no curve, and is ignored"
                 reading.warnings.append(Problem(message, table.key, table.where))
             continue
-        name = _type_name(header, quantity)
+        name = _type_name(header, table.layout.units[quantity])
         for row, (age, amount) in enumerate(zip(read.columns["age"], cells, strict=True)):
             if cell_text(amount).strip():
                 yield name, cell_text(age), amount, read.where(row)
 
 
-def _type_name(header: Header, quantity: str) -> str:
+def _type_name(header: Header, unit: Unit) -> str:
     """Brackets that hold anything but our unit are part of the name, as in 'pine (planted)'."""
-    return header.label if header.unit and is_unit_of(quantity, header.unit) else header.text
+    return header.label if header.unit and spells(header.unit, unit) else header.text
 
 
 def read_off(curve: dict[float, float], ages: ArrayLike) -> NDArray[np.float64]:

@@ -9,13 +9,11 @@ from numpy.typing import NDArray
 
 from fireharvest.errors import MOST_PROBLEMS_SHOWN, Problem, ScenarioError, refuse
 from fireharvest.scenario import values
-from fireharvest.scenario.headers import cell_text
 from fireharvest.scenario.messages import unknown_key
-from fireharvest.scenario.rows import Table, read_columns
 from fireharvest.scenario.schema import InventoryRow
-from fireharvest.scenario.tables import find_table, names_a_file
+from fireharvest.scenario.tables import Table, find_table, names_a_file, read_columns
 from fireharvest.tables.names import Names
-from fireharvest.tables.sheets import Cell
+from fireharvest.tables.sheets import Cell, cell_text
 from fireharvest.tables.source import Reading, locate
 from fireharvest.words import listing, quoted
 

@@ -17,9 +17,8 @@ from fireharvest.scenario.inventory import (
 )
 from fireharvest.scenario.layers import Tree, apply_override, read_layers
 from fireharvest.scenario.messages import validate
-from fireharvest.scenario.rows import Table, as_rows, read_columns
 from fireharvest.scenario.schema import RULES, SECTIONS, LandChange, Limit, Section, Settings
-from fireharvest.scenario.tables import find_table, names_a_file
+from fireharvest.scenario.tables import Table, as_rows, find_table, names_a_file, read_columns
 from fireharvest.scenario.yaml_tree import parse_yaml
 from fireharvest.tables.names import Names, name_key
 from fireharvest.tables.source import Reading, locate, located

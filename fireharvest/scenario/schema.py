@@ -29,11 +29,11 @@ from fireharvest.scenario.values import (
     read_by,
     whole,
 )
+from fireharvest.tables.spec import HECTARES_IN
 
 FORMAT_VERSION = 1
 MOST_PERIODS = 1000
 MOST_AGE_CLASSES = 2000
-HECTARES_IN = {"ha": 1.0, "acres": 0.40468564224, "km2": 100.0, "m2": 1e-4}
 INTEGER = {"type": "integer"}
 
 

@@ -1,38 +1,31 @@
-"""Open a table's file, and find the sheet and the header row that hold it."""
+"""The tables that a scenario names: their files, and the units of their columns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
-from fireharvest.errors import ScenarioError, refuse
-from fireharvest.scenario.headers import Header, cell_text, find_columns
 from fireharvest.scenario.layers import relative_path
 from fireharvest.scenario.messages import validate
 from fireharvest.scenario.schema import TableFile
-from fireharvest.tables.formats import open_sheets
-from fireharvest.tables.sheets import Cell, Sheet
+from fireharvest.tables.find import HeadedSheet, find_header
+from fireharvest.tables.rows import Table, as_rows, read_columns
 from fireharvest.tables.source import Reading, Text
-from fireharvest.words import listing, quoted, suggestion
+from fireharvest.tables.spec import HECTARES, Layout, Source, Unit
 
-MOST_TITLE_ROWS = 50
+__all__ = ["Table", "as_rows", "find_table", "names_a_file", "read_columns"]
 
-
-@dataclass(frozen=True)
-class HeadedSheet:
-    """A sheet whose header has been found."""
-
-    sheet: Sheet
-    spec: TableFile
-    key: str
-    line: int
-    headers: list[Header]
-    wanted: Sequence[str]
-    found: dict[str, list[int]]
-
-    @property
-    def where(self) -> str:
-        return f"{self.sheet.place} {self.line}"
+YEARS = Unit("years", "y|yr|yrs|year|years")
+VOLUME = Unit("m3 per hectare", "(m3|cubicmet(re|er)s)((per)?(ha|ha1|hectare))?")
+MONEY = Unit("money", "(cad|usd|eur|gbp|aud|nzd|sek|nok|chf|money)?((per)?(ha|m3))?")
+RATE = Unit("shares, as 0.01 or 1%", "(per)?(y|yr|year)?")
+UNITS = {
+    "area": HECTARES,
+    **dict.fromkeys(("volume", "min_volume"), VOLUME),
+    **dict.fromkeys(("value", "price"), MONEY),
+    **dict.fromkeys(("age", "from_age", "to_age", "min_age", "return_interval"), YEARS),
+    **dict.fromkeys(("period", "from_period", "to_period"), Unit("periods", "no|number")),
+    **dict.fromkeys(("annual_rate", "period_rate", "fraction"), RATE),
+    **dict.fromkeys(("min", "max"), Unit("m3 or hectares", "m3|ha")),
+}
 
 
 def names_a_file(node: Any) -> bool:
@@ -43,67 +36,14 @@ def find_table(
     node: Any, key: str, columns: Sequence[str], needed: Sequence[str], reading: Reading
 ) -> HeadedSheet:
     """Open the file that `node` names, and find the header row that has the `needed` columns."""
+    # In rules and limits, a column that was meant to select land leaves all of it selected.
+    selects_land = "from_age" in columns
+    layout = Layout(columns, needed, UNITS, "age", "type", any_column_matters=selects_land)
+    return find_header(_source(node, key), layout, reading)
+
+
+def _source(node: Any, key: str) -> Source:
     long_form = node if isinstance(node, dict) else {"file": node}
     name = long_form["file"]
-    spec = validate(TableFile, long_form, name.where, prefix=key)
-    for column in spec.columns:
-        if column not in columns:
-            message = f"'{column}' is not a column of this table; {suggestion(column, columns)}"
-            raise refuse(message, f"{key}.columns", name.where)
-    path = relative_path(name)
-    sheets = open_sheets(path, spec.sheet, spec.encoding, key, name.where, reading)
-    needed = list(dict.fromkeys([*needed, *spec.columns]))
-    tried = [best for sheet in sheets if (best := _best_header(sheet, spec, key, columns, needed))]
-    if not tried:
-        raise refuse("the file is empty; give it a header and rows", key, str(path))
-    complete = [table for table in tried if _is_complete(table, needed)]
-    if not complete:
-        raise _missing_columns(max(tried, key=_score), needed or columns)
-    if len(complete) > 1 and complete[0].sheet.name:
-        names = [table.sheet.name for table in complete]
-        message = (
-            f"the sheets {listing(names)} could each be this table; "
-            f"choose one, as in {{file: {name}, sheet: {names[0]}}}"
-        )
-        raise refuse(message, key, str(path))
-    return max(complete, key=_score)
-
-
-def _best_header(
-    sheet: Sheet, spec: TableFile, key: str, columns: Sequence[str], needed: Sequence[str]
-) -> HeadedSheet | None:
-    candidates = []
-    try:
-        for line, cells in islice(filter(has_cells, sheet.rows()), MOST_TITLE_ROWS):
-            headers = [Header.of(cell) for cell in cells]
-            found = find_columns(headers, columns, spec)
-            candidates.append(HeadedSheet(sheet, spec, key, line, headers, columns, found))
-            if len(needed) > 1 and _is_complete(candidates[-1], needed):
-                return candidates[-1]
-    except ScenarioError:  # perhaps only the wrong delimiter; reading the rows will tell
-        if not candidates:
-            raise
-    return max(candidates, key=lambda table: len(table.found), default=None)
-
-
-def has_cells(row: tuple[int, Sequence[Cell]]) -> bool:
-    return any(cell_text(cell).strip() for cell in row[1])
-
-
-def _is_complete(table: HeadedSheet, needed: Sequence[str]) -> bool:
-    return bool(table.found) and all(column in table.found for column in needed)
-
-
-def _score(table: HeadedSheet) -> tuple[int, int]:
-    return len(table.found), len(table.headers)
-
-
-def _missing_columns(table: HeadedSheet, needed: Sequence[str]) -> ScenarioError:
-    missing = [table.spec.columns.get(name, name) for name in needed if name not in table.found]
-    column = next(name for name in needed if name not in table.found)
-    message = (
-        f"no header has the column {listing(map(quoted, missing))}; this row has "
-        f"{listing(quoted(header.text) for header in table.headers)}. Rename the header, or "
-        f"write the table as {{file: {table.spec.file}, columns: {{{column}: ITS_HEADER}}}}"
-    )
-    return refuse(message, table.key, table.where)
+    options = validate(TableFile, long_form, name.where, prefix=key)
+    return Source(relative_path(name), key=key, where=name.where, **dict(options))

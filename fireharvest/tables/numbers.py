@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 
 from fireharvest.errors import refuse
 from fireharvest.tables.sheets import Cell
+from fireharvest.tables.spec import Source
 
 _SPACERS = " \u00a0\u202f\u2009'\u2019"
 _ASCII = str.maketrans(dict.fromkeys(_SPACERS, " ") | {"\u2212": "-"})
@@ -20,7 +21,7 @@ _GRAMMAR = {
 
 def read_numbers(
     columns: dict[str, list[Cell]],
-    decimal: str | None,
+    source: Source,
     comma_delimited: bool,
     where: Callable[[int], str],
 ) -> dict[str, list[Cell]]:
@@ -28,6 +29,7 @@ def read_numbers(
 
     A column's own cells settle its decimal mark; failing that, the other columns do.
     """
+    decimal = source.decimal
     proofs = {name: _proofs(cells) for name, cells in columns.items()}
     in_file = set().union(*proofs.values())
     read = {}
@@ -41,7 +43,7 @@ def read_numbers(
             raise refuse(message, name, where(second))
         marks = set(decimal or proofs[name] or in_file)
         if len(marks) != 1:
-            _refuse_doubt(name, cells, "," if comma_delimited else ".,", where)
+            _refuse_doubt(name, cells, "," if comma_delimited else ".,", source, where)
         read[name] = _convert(cells, marks.pop() if len(marks) == 1 else ".")
     return read
 
@@ -69,14 +71,17 @@ def _proofs(cells: list[Cell]) -> dict[str, int]:
     return proofs
 
 
-def _refuse_doubt(name: str, cells: list[Cell], marks: str, where: Callable[[int], str]) -> None:
+def _refuse_doubt(
+    name: str, cells: list[Cell], marks: str, source: Source, where: Callable[[int], str]
+) -> None:
     for row, text in _texts(cells, marks):
         if _EITHER.fullmatch(text):
             whole, part = re.split("[.,]", text)
+            point = source.advice("decimal", '"."')
             message = (
                 f"'{text}' is ambiguous: it could be {whole}{part} or {whole} and a fraction, "
-                'and nothing in the file settles it; write the table as {file: ..., decimal: "."} '
-                'if its decimal mark is a point, or with decimal: "," if a comma'
+                f"and nothing in the file settles it; {point} if its decimal mark is a point, "
+                'or give "," if it is a comma'
             )
             raise refuse(message, name, where(row))
 

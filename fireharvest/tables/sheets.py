@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
+from fireharvest.words import plain_number
+
 Cell = str | float  # a workbook's numbers need no parsing
 Rows = Iterator[tuple[int, Sequence[Cell]]]  # each with the number that its editor shows
 
@@ -15,3 +17,7 @@ class Sheet:
     rows: Callable[[], Rows]
     delimiter: str = ""
     name: str = ""
+
+
+def cell_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else plain_number(cell)

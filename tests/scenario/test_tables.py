@@ -69,7 +69,10 @@ def test_a_skipped_row_is_never_silent(row):
     ("content", "message"),
     [
         ('type,age,area\nspruce,70,"1,234"\n', "line 2: area: '1,234' is ambiguous"),
-        ("type;age;area\nspruce;70;1.234\n", 'decimal: ","'),
+        (
+            "type;age;area\nspruce;70;1.234\n",
+            'decimal: "."} if its decimal mark is a point, or give ","',
+        ),
         ("type;age;area\nspruce;70;1,5\nspruce;70;1.5\n", "one decimal mark"),
         ("type,age,Area (acres)\nspruce,70,1\n", "area_unit: acres"),
         ("type,age,Area (1000 ha)\nspruce,70,1\n", "convert the column to hectares"),

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fireharvest.errors import MOST_PROBLEMS_SHOWN, Problem, ScenarioError
-from fireharvest.scenario.headers import UNITS, cell_text, unit_fault
-from fireharvest.scenario.schema import HECTARES_IN
-from fireharvest.scenario.tables import HeadedSheet, has_cells
+from fireharvest.tables.find import HeadedSheet, has_cells
+from fireharvest.tables.headers import unit_fault
 from fireharvest.tables.numbers import read_numbers
-from fireharvest.tables.sheets import Cell, Rows
+from fireharvest.tables.sheets import Cell, Rows, cell_text
 from fireharvest.tables.source import Reading, located
+from fireharvest.tables.spec import HECTARES_IN
 from fireharvest.words import amount, listing, quoted, suggestion
 
 _TOTAL = re.compile(r"(.*\s)?((sub-?)?totals?|sum)(\sarea)?\s?:?", re.IGNORECASE)
@@ -36,14 +36,20 @@ def read_columns(table: HeadedSheet, reading: Reading, others: Sequence[int] = (
     def where(row: int) -> str:
         return f"{table.sheet.place} {lines[row]}"
 
-    numeric = {name: cells for name, cells in columns.items() if name in UNITS or name.isdigit()}
-    columns |= read_numbers(numeric, table.spec.decimal, table.sheet.delimiter == ",", where)
-    if "area" in columns and table.spec.area_unit:
-        scale = HECTARES_IN[table.spec.area_unit]
-        columns["area"] = [a * scale if isinstance(a, float) else a for a in columns["area"]]
-    _drop_unlabelled_total(columns, where, table.key, reading)
-    if skipped and "area" in columns:  # so that the user sees a total that disagrees
-        total = amount(sum(area for area in columns["area"] if isinstance(area, float)))
+    measured = {*table.layout.units, *map(str, others)}
+    numeric = {name: cells for name, cells in columns.items() if name in measured}
+    columns |= read_numbers(numeric, table.source, table.sheet.delimiter == ",", where)
+    area = table.layout.area
+    if area in columns and table.source.area_unit:
+        scale = HECTARES_IN[table.source.area_unit]
+        columns[area] = [a * scale if isinstance(a, float) else a for a in columns[area]]
+    if area in columns and _ends_in_total(columns[area], columns.get(table.layout.named_by)):
+        message = "skipped as a totals row: its area is the sum of the rows above"
+        reading.warnings.append(Problem(message, table.key, where(len(lines) - 1)))
+        for cells in columns.values():
+            cells.pop()
+    if skipped and area in columns:  # so that the user sees a total that disagrees
+        total = amount(sum(cell for cell in columns[area] if isinstance(cell, float)))
         message = f"{skipped[-1].message}; the rows that were read add to {total} ha"
         skipped[-1] = replace(skipped[-1], message=message)
     reading.warnings += skipped
@@ -51,7 +57,7 @@ def read_columns(table: HeadedSheet, reading: Reading, others: Sequence[int] = (
 
 
 def as_rows(table: Table) -> list[dict[str, Any]]:
-    """The rows as if they had been written in the scenario file. A blank cell gives no key."""
+    """The rows as if they had been typed in a YAML file. A blank cell gives no key."""
     rows: list[dict[str, Any]] = []
     for row, cells in enumerate(zip(*table.columns.values(), strict=True)):
         where = table.where(row)
@@ -66,7 +72,7 @@ def _positions(table: HeadedSheet) -> dict[str, int]:
     problems = []
     for column, matches in table.found.items():
         headers = [table.headers[at] for at in matches]
-        fault = unit_fault(headers[0], column, table.spec)
+        fault = unit_fault(headers[0], column, table.layout.units.get(column), table.source)
         if len(headers) > 1:
             both = " and ".join(quoted(header.text) for header in headers)
             fault = f"the headers {both} could each be `{column}`; rename all but one"
@@ -78,22 +84,19 @@ def _positions(table: HeadedSheet) -> dict[str, int]:
 
 
 def _warn_of_unused(table: HeadedSheet, reading: Reading) -> None:
-    """Extra columns are ignored, but one that nearly spells an absent column is surely a slip.
-
-    In rules and limits any may be: one that was meant to select land leaves all of it selected.
-    """
+    """Extra columns are ignored, but one that nearly spells an absent column is surely a slip."""
     used = {at for matches in table.found.values() for at in matches}
     unused = [header for at, header in enumerate(table.headers) if at not in used]
     if not unused:
         return
     import difflib
 
-    absent = [column for column in table.wanted if column not in table.found]
+    absent = [column for column in table.layout.columns if column not in table.found]
     for header in unused:
         label = header.label.lower().replace(" ", "_")[:100]
         near = difflib.get_close_matches(label, absent, n=1, cutoff=0.8)
         near += [column for column in absent if column in label.split("_")]
-        if "from_age" in table.wanted and not _REMARKS.fullmatch(header.label):
+        if table.layout.any_column_matters and not _REMARKS.fullmatch(header.label):
             advice = f"if it should select land or set something, {suggestion(label, absent)}"
         elif near:
             advice = f"did you mean '{near[0]}'?"
@@ -111,8 +114,9 @@ def _gather(
     columns: dict[str, list[Cell]] = {name: [] for name in positions}
     # Names repeat, so each row shares one copy.
     shared: dict[Cell, Cell] = {}
-    named = [(at, columns[name]) for name, at in positions.items() if name not in UNITS]
-    measured = [(at, columns[name]) for name, at in positions.items() if name in UNITS]
+    units = table.layout.units
+    named = [(at, columns[name]) for name, at in positions.items() if name not in units]
+    measured = [(at, columns[name]) for name, at in positions.items() if name in units]
     for line, cells in _data_rows(table, positions, skipped):
         lines.append(line)
         for at, column in named:
@@ -125,14 +129,14 @@ def _gather(
 def _data_rows(table: HeadedSheet, positions: dict[str, int], skipped: list[Problem]) -> Rows:
     width = len(table.headers)
     # Every real row has this cell, so a row that has it needs no closer look.
-    probe = positions.get("age", -1)
+    probe = positions.get(table.layout.numbered_by, -1)
     problems: list[Problem] = []
     usual = 0
     for line, cells in table.sheet.rows():
         if line <= table.line:
             continue
-        age = cells[probe] if 0 <= probe < len(cells) else ""
-        if isinstance(age, str) and not age[:1].isdigit():
+        number = cells[probe] if 0 <= probe < len(cells) else ""
+        if isinstance(number, str) and not number[:1].isdigit():
             if not has_cells((line, cells)):
                 continue
             if kind := _not_data(cells, probe):
@@ -160,29 +164,23 @@ def _too_wide(table: HeadedSheet, line: int, cells: int) -> Problem:
     return Problem(message, table.key, f"{table.sheet.place} {line}")
 
 
-def _not_data(cells: Sequence[Cell], age_position: int) -> str | None:
+def _not_data(cells: Sequence[Cell], probe: int) -> str | None:
     first = next(text for text in map(cell_text, cells) if text.strip())
     if first.lstrip().startswith("#") and not first.lstrip()[1:2].isupper():  # not Excel's #N/A
         return "a comment"
-    return "a totals row" if age_position >= 0 and _says_total(first) else None
+    return "a totals row" if probe >= 0 and _says_total(first) else None
 
 
 def _says_total(label: str) -> bool:
     return _TOTAL.fullmatch(" ".join(label.split())) is not None
 
 
-def _drop_unlabelled_total(
-    columns: dict[str, list[Cell]], where: Callable[[int], str], key: str, reading: Reading
-) -> None:
-    """A last row whose area is the sum of the rest, and which has no type of its own."""
-    if len(columns.get("area", [])) < 2:
-        return
-    label, total = cell_text(columns["type"][-1]), columns["area"][-1]
+def _ends_in_total(areas: list[Cell], names: list[Cell] | None) -> bool:
+    """Whether the last row's area is the sum of the rest, and it has no name of its own."""
+    if len(areas) < 2 or names is None:
+        return False
+    label, total = cell_text(names[-1]), areas[-1]
     if (label.strip() and not _says_total(label)) or isinstance(total, str):
-        return
-    above = sum(area for area in columns["area"][:-1] if isinstance(area, float))
-    if math.isclose(above, total, rel_tol=1e-4):
-        message = "skipped as a totals row: its area is the sum of the rows above"
-        reading.warnings.append(Problem(message, key, where(len(columns["area"]) - 1)))
-        for cells in columns.values():
-            cells.pop()
+        return False
+    above = sum(area for area in areas[:-1] if isinstance(area, float))
+    return math.isclose(above, total, rel_tol=1e-4)
