@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fireharvest.errors import Problem, refuse
 from fireharvest.scenario.messages import unknown_key
-from fireharvest.scenario.tables import find_table, names_a_file, read_columns
+from fireharvest.scenario.tables import OWN_UNIT, UNITS, find_table, names_a_file, read_columns
 from fireharvest.scenario.values import number
 from fireharvest.tables.find import HeadedSheet
 from fireharvest.tables.headers import Header, spells
@@ -23,12 +23,18 @@ Point = tuple[str, str, Any, str]  # type, age, amount, and where it was written
 
 
 def read_curves(node: Any, key: str, quantity: str, where: str, reading: Reading) -> dict[str, Any]:
-    """`{type: {age: amount}}`, still as text, with one entry for each type and age."""
+    """`{type: {age: amount}}`, still as text, with one entry for each type and age.
+
+    `quantity` is "volume", "value" or the name of a yield, and heads the amounts in long form.
+    """
     if names_a_file(node):
-        table = find_table(node, key, ["type", "age", quantity], ["age"], reading)
+        columns = ["type", "age", quantity]
+        unit = UNITS[quantity] if quantity in ("volume", "value") else OWN_UNIT
+        units = {"age": UNITS["age"], quantity: unit}
+        table = find_table(node, key, columns, ["age"], reading, units)
         is_long = "type" in table.found or quantity in table.found
         if is_long and len(table.found) < 3:  # find it again, for the message
-            find_table(node, key, table.layout.columns, table.layout.columns, reading)
+            find_table(node, key, columns, columns, reading, units)
         points = _long(table, quantity, reading) if is_long else _wide(table, quantity, reading)
     elif isinstance(node, list):
         points = _inline_rows(node, key, quantity, where, reading)

@@ -1,6 +1,6 @@
 """The tables that a scenario names: their files, and the units of their columns."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fireharvest.scenario.layers import relative_path
@@ -17,11 +17,22 @@ YEARS = Unit("years", "y|yr|yrs|year|years")
 VOLUME = Unit("m3 per hectare", "(m3|cubicmet(re|er)s)((per)?(ha|ha1|hectare))?")
 MONEY = Unit("money", "(cad|usd|eur|gbp|aud|nzd|sek|nok|chf|money)?((per)?(ha|m3))?")
 RATE = Unit("shares, as 0.01 or 1%", "(per)?(y|yr|year)?")
+SHARE = Unit("shares, as 0.25 or 25%", "share|fraction|proportion")
+# A named yield is in the user's own unit. These are the ones that a header is known to end in.
+OWN_UNIT = Unit(
+    "its own unit",
+    "(m2|m3|cubicmet(re|er)s|kg|mg|t|tonnes?|stems|trees)?(c|co2e?)?((per)?(ha|ha1|hectare))?",
+    takes_any=True,
+)
 UNITS = {
     "area": HECTARES,
     **dict.fromkeys(("volume", "min_volume"), VOLUME),
-    **dict.fromkeys(("value", "price"), MONEY),
+    **dict.fromkeys(("value", "price", "cost", "penalty"), MONEY),
     **dict.fromkeys(("age", "from_age", "to_age", "min_age", "return_interval"), YEARS),
+    **dict.fromkeys(("new_age", "delay"), YEARS),
+    **dict.fromkeys(("factor", "share", "removes", "probability"), SHARE),
+    **dict.fromkeys(("min_share", "max_share", "max_decrease", "max_increase"), SHARE),
+    "times": Unit("multiples of the mean", "x|mean|themean"),
     **dict.fromkeys(("period", "from_period", "to_period"), Unit("periods", "no|number")),
     **dict.fromkeys(("annual_rate", "period_rate", "fraction"), RATE),
     **dict.fromkeys(("min", "max"), Unit("m3 or hectares", "m3|ha")),
@@ -33,12 +44,17 @@ def names_a_file(node: Any) -> bool:
 
 
 def find_table(
-    node: Any, key: str, columns: Sequence[str], needed: Sequence[str], reading: Reading
+    node: Any,
+    key: str,
+    columns: Sequence[str],
+    needed: Sequence[str],
+    reading: Reading,
+    units: Mapping[str, Unit] = UNITS,
 ) -> HeadedSheet:
     """Open the file that `node` names, and find the header row that has the `needed` columns."""
     # In rules and limits, a column that was meant to select land leaves all of it selected.
     selects_land = "from_age" in columns
-    layout = Layout(columns, needed, UNITS, "age", "type", any_column_matters=selects_land)
+    layout = Layout(columns, needed, units, "age", "type", any_column_matters=selects_land)
     return find_header(_source(node, key), layout, reading)
 
 

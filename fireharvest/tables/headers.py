@@ -27,7 +27,7 @@ class Header:
 
     def unit_as(self, column: str, ours: Unit | None) -> str | None:
         """The unit that this header gives the column, or None if it heads another column."""
-        label, wanted = "".join(_words(self.label)), column.replace("_", "")
+        label, wanted = "".join(_words(self.label)), "".join(_words(column))
         if label == wanted:
             return self.unit
         rest = label.removeprefix(wanted)  # as in AREA_HA or "age in years"
@@ -67,7 +67,7 @@ def find_columns(headers: Sequence[Header], layout: Layout, source: Source) -> d
 
 def unit_fault(header: Header, column: str, ours: Unit | None, source: Source) -> str | None:
     """What is wrong with the unit in a column's header, and how to settle it."""
-    if ours is None:
+    if ours is None or ours.takes_any:
         return None
     unit = header.unit_as(column, ours) or ""
     if ours is HECTARES:

@@ -17,6 +17,7 @@ class Unit:
 
     name: str  # as a message says it
     spellings: str  # a pattern of the ways in which a header says so, in lower case with no spaces
+    takes_any: bool = False  # whether a header may also have any other unit in brackets
 
 
 HECTARES = Unit("hectares", "|".join(AREA_UNITS))  # a column in this unit obeys `area_unit`
