@@ -62,12 +62,21 @@ class Highs:
         _accepted(status, "the model, whose numbers may be too large")
 
     def run(self) -> Any:
-        self.solver.run()
+        """HiGHS keeps the thread count of its first run, and refuses any other until it is reset.
+
+        The caller may use HiGHS too, with another count, before this run or after it. The reset
+        touches only this thread's own runs.
+        """
+        highspy.Highs.resetGlobalScheduler(True)
+        try:
+            self.solver.run()
+        finally:
+            highspy.Highs.resetGlobalScheduler(True)
         return self.solver.getModelStatus()
 
     def run_interruptibly(self) -> Any:
         """Python sees Ctrl-C only between calls, so a long solve runs in another thread."""
-        thread = threading.Thread(target=self.solver.run, daemon=True)
+        thread = threading.Thread(target=self.run, daemon=True)
         self.solver.HandleUserInterrupt = True
         thread.start()
         try:
