@@ -2,12 +2,24 @@
 
 import random
 
+from tests.support.random_scenarios_supply import FEATURES, with_supply_keys
 
-def random_scenario(seed):
+__all__ = ["FEATURES", "random_scenario", "supply_scenario"]
+
+
+def supply_scenario(seed, tiny=False, without=()):
+    """A random scenario with zones, treatments and the other `FEATURES`, less those named."""
+    return with_supply_keys(random_scenario(seed, tiny), seed, tiny, without)
+
+
+def random_scenario(seed, tiny=False):
+    """One with none of the `FEATURES`. A tiny one has at most 3 periods, 4 classes and 2 types."""
     draw = random.Random(seed)
     years, periods, classes = draw.choice([5, 10, 20]), draw.randint(2, 9), draw.randint(3, 7)
     types = ["fir", "pine", "oak"][: draw.randint(1, 3)]
     regions = ["north", "south"][: draw.randint(1, 2)]
+    if tiny:
+        periods, classes, types = min(periods, 3), min(classes, 4), types[:2]
     size = 10 ** draw.uniform(0, 4)
 
     def maybe(chance=0.5, **keys):
@@ -72,7 +84,8 @@ def random_scenario(seed):
             bounds = draw.choice([{"min": low}, {"min": low}, {"max": 4 * high}])
         return {"quantity": quantity} | selector() | bounds | ({"per": "year"} if is_yearly else {})
 
-    inventory = [place() | {"area": size * draw.uniform(0.1, 2)} for _ in range(draw.randint(3, 9))]
+    stands = draw.randint(3, 4 if tiny else 9)
+    inventory = [place() | {"area": size * draw.uniform(0.1, 2)} for _ in range(stands)]
     roading = {"soon": draw.randint(0, 2), "late": draw.randint(2, periods + 1), "park": "never"}
     for row in inventory[2:]:
         row |= maybe(0.3, access=draw.choice(list(roading)))

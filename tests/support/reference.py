@@ -1,266 +1,251 @@
 """The model written out again, plainly, from a scenario as a dict of numbers.
 
-It shares no code with fireharvest. It has the report's x and h, every region crossed with every
+It shares no code with fireharvest. It has the report's x and h, every place crossed with every
 type, and stand values by value iteration.
 """
 
 import math
+import re
 from collections import defaultdict
 from itertools import product
+from typing import NamedTuple
 
-import numpy as np
-from scipy.optimize import linprog
-from scipy.sparse import coo_array
+import yaml
 
+from tests.support.reference_land import CLEAR_CUT, Land, listed
+from tests.support.reference_lp import Lp, scaled
 
-class Lp:
-    def __init__(self):
-        self.index, self.cost = {}, defaultdict(float)
-        self.rows = {"eq": [], "ub": []}
+__all__ = ["Lp", "Reference", "numbers", "scaled"]
 
-    def add(self, kind, terms, side):
-        self.rows[kind].append(([(self.column(k), c) for k, c in terms], side))
-
-    def column(self, key):
-        return self.index.setdefault(key, len(self.index))
-
-    def earn(self, key, amount):
-        self.cost[self.column(key)] += amount
-
-    def maximise(self):
-        """The optimum, or None if there is no feasible point."""
-        arguments = {}
-        for kind, rows in self.rows.items():
-            entries = [(r, j, c) for r, (terms, _) in enumerate(rows) for j, c in terms]
-            if entries:
-                r, j, c = zip(*entries, strict=True)
-                arguments[f"A_{kind}"] = coo_array((c, (r, j)), (len(rows), len(self.index)))
-                arguments[f"b_{kind}"] = [side for _, side in rows]
-        cost = np.array([self.cost[j] for j in range(len(self.index))])
-        scale = (np.abs(cost).max() or 1) / 1e3
-        result = linprog(-cost / scale, **arguments)
-        assert result.status in (0, 2), result.message
-        return -result.fun * scale if result.status == 0 else None
+NOTHING = ("nothing",)  # keeps a row that selects no land in the LP
+ONE = ("one",)  # a variable fixed at 1, for constants
 
 
-class Reference:
-    def __init__(self, scenario):
-        self.s = s = scenario
-        horizon = s["horizon"]
-        self.n, self.years, self.k = (
-            horizon[x] for x in ("periods", "period_years", "age_classes")
-        )
-        self.at_end = horizon.get("class_age") == "end"
-        self.ages = [(i + (1 if self.at_end else 0.5)) * self.years for i in range(self.k)]
-        self.alpha = (1 + s["discount_rate"]) ** -self.years
-        self.regions = list(s.get("regions", {"all": {}}))
-        self.states = list(product(self.regions, s["volume_curves"], range(self.k)))
-        self.by_value = s.get("objective") == "value"
-        self.in_flow = s.get("salvage", {}).get("in_flow", False)
+def numbers(path):
+    """A scenario file as the dict that `Reference` takes."""
+    text = re.sub(r"([\d.]+)%", lambda m: repr(float(m[1]) / 100), path.read_text())
+    return yaml.safe_load(text)
+
+
+class Optimum(NamedTuple):
+    objective: float
+    breach: float  # the least weighted sum outside the best-effort limits
+    volume: float | None  # under steady_volume: the most in total, less penalties
+
+
+class Reference(Land):
+    def best(self, *arguments, **options):
+        """The best objective, or None if there is no plan. It takes what `Program` does."""
+        optimum = self.optimum(*arguments, **options)
+        return optimum and optimum.objective
+
+    def optimum(self, *arguments, **options):
+        return Program(self, *arguments, **options).solve()
+
+    def cases(self, limit):
+        """The limit's places, each as {key of `each`: value}."""
+        keys = listed(limit.get("each", []))
+        if not keys:
+            return [{}]
+        found = {
+            tuple(self.label(x, key) for key in keys)
+            for x in self.can_hold_land
+            if self.has(limit, x)
+        }
+        return [dict(zip(keys, values, strict=True)) for values in sorted(found) if all(values)]
+
+    def narrowed(self, limit, case):
+        """The limit in one of its places."""
+        zones = {key: value for key, value in case.items() if key in self.zones}
+        others = {key: value for key, value in case.items() if key not in zones}
+        return limit | others | {"zone": limit.get("zone", {}) | zones}
+
+    def base(self, limit):
+        """What a narrowed limit's shares are shares of."""
+        base = {key: limit[key] for key in ("quantity", "yield") if key in limit}
+        of = limit.get("of", {})
+        if of == "forest":
+            return base
+        base |= {"region": limit["region"]} if "region" in limit else {}
+        return base | of | {"zone": limit["zone"] | of.get("zone", {})}
+
+    def size(self, limit, x):
+        """What a hectare of this state counts for."""
+        is_area = limit["quantity"].endswith("area")
+        return 1 if is_area else self.amount(limit.get("yield", "volume"), x)
+
+    def periods(self, limit):
+        end = self.n + (not limit["quantity"].startswith("harvest"))
+        return range(limit.get("from_period", 1), min(limit.get("to_period", math.inf), end) + 1)
+
+
+class Program:
+    """The LP of a scenario, in the money of period `first` if `land` is given.
+
+    A tail starts from `land`, after the flow `volumes`. `cut` fixes each clear-cut, to within
+    `slack`. `extra` is {(period, state): roaded hectares} to add.
+    """
+
+    def __init__(self, forest, first=1, land=None, volumes=(), cut=None, slack=0.0, extra=None):
+        self.forest, self.first, self.lp = forest, first, Lp()
+        self.unit = forest.weight(first) if land else 1
+        self.penalties, self.breaches = [], []
+        self.taken = {}  # by period and state: {action: (variable, share of the volume)}
+        self.salvage = {}  # by period and state: hectares' worth
+        self.entering, self.unroaded = forest.outside()
+        if land:
+            self.entering |= {(first, x): land.get(x, 0) for x in forest.states}
+        for key, area in (extra or {}).items():
+            self.entering[key] += area
+        self.lp.add("eq", [(ONE, 1)], 1)
+        self.add_land(cut, slack)
+        self.add_flow(volumes)
+        for limit in forest.s.get("limits", []):
+            for case in forest.cases(limit):
+                self.add_limit(forest.narrowed(limit, case))
 
     def weight(self, t):
-        early = {"end": 0, "middle": 0.5, "start": 1}[self.s.get("discount_timing", "end")]
-        return self.alpha ** (t - early)
+        return self.forest.weight(t) / self.unit
 
-    def state(self, row):
-        position = row["age"] / self.years
-        i = math.ceil(position) - 1 if self.at_end else math.floor(position)
-        return row.get("region", "all"), row["type"], min(max(i, 0), self.k - 1)
+    def add_land(self, cut, slack):
+        f, lp, arriving = self.forest, self.lp, defaultdict(list)
+        for t in range(self.first, f.n + 1):
+            exposed, reached = defaultdict(list), defaultdict(list)
+            for x in f.states:
+                self.add_choices(t, x, exposed, reached)
+                if cut is not None and f.cuttable(t, x):
+                    lp.add("ub", [(("h", t, x), 1)], cut.get((t, x), 0) + slack)
+                    lp.add("ub", [(("h", t, x), -1)], -cut.get((t, x), 0) + slack)
+            for x in f.states:
+                self.add_fire(t, x, exposed[x], reached)
+            for x, terms in reached.items():
+                for y, share in f.succession(t, x).items():
+                    arriving[t + 1, y] += scaled(terms, share)
+        for t, x in product(range(self.first, f.n + 2), f.states):
+            lp.add("eq", [(("x", t, x), 1), *scaled(arriving[t, x], -1)], self.entering[t, x])
+        for x, value in f.terminal().items():
+            lp.earn(("x", f.n + 1, x), self.weight(f.n + 1) * value)
 
-    def older(self, state):
-        return *state[:2], min(state[2] + 1, self.k - 1)
-
-    def selects(self, rule, t, state):
-        region, timber, i = state
-        for key, name in (("region", region), ("type", timber)):
-            if key in rule and name not in np.atleast_1d(rule[key]):
-                return False
-        in_ages = rule.get("from_age", 0) <= self.ages[i] <= rule.get("to_age", math.inf)
-        return in_ages and rule.get("from_period", 1) <= t <= rule.get("to_period", math.inf)
-
-    def layers(self, section, t, state):
-        section = self.s.get(section, {})
-        return [section, *(r for r in section.get("rules", []) if self.selects(r, t, state))]
-
-    def setting(self, section, key, t, state, default):
-        return [default, *(r[key] for r in self.layers(section, t, state) if key in r)][-1]
-
-    def curve(self, points, i):
-        ages, amounts = zip(*sorted(({0: 0} | points).items()), strict=True)
-        return float(np.interp(self.ages[i], ages, amounts))
-
-    def volume(self, state):
-        return self.curve(self.s["volume_curves"][state[1]], state[2])
-
-    def burn(self, t, state):
-        p = 0
-        for rule in self.layers("fire", t, state):
-            p = rule.get("period_rate", p)
-            if "annual_rate" in rule or "return_interval" in rule:
-                annual = (
-                    rule["annual_rate"] if "annual_rate" in rule else 1 / rule["return_interval"]
-                )
-                p = 1 - (1 - annual) ** self.years
-        return p
-
-    def payoff(self, t, state):
-        if not self.by_value:
-            return self.volume(state)
-        if points := self.s.get("value_curves", {}).get(state[1]):
-            gross = self.curve(points, state[2])
-        else:
-            gross = self.setting("harvest", "price", t, state, None) * self.volume(state)
-        return gross - self.s.get("regions", {}).get(state[0], {}).get("harvest_cost", 0)
-
-    def cuttable(self, t, state):
-        volume = self.volume(state)
-        return (
-            self.setting("harvest", "allowed", t, state, True)
-            and self.ages[state[2]] >= self.setting("harvest", "min_age", t, state, 0)
-            and volume >= self.setting("harvest", "min_volume", t, state, 0)
-            and volume > 0
-        )
-
-    def salvaged(self, t, state):
-        """Hectares' worth for each uncut hectare."""
-        if not self.setting("harvest", "allowed", t, state, True) or self.payoff(t, state) <= 0:
-            return 0
-        return self.setting("salvage", "fraction", t, state, 0) * self.burn(t, state)
-
-    def options(self, cause, t, state):
-        to = self.setting("regeneration", f"after_{cause}", t, state, state[1])
-        if isinstance(to, list):
-            return [{name: 1} for name in to]
-        return [to if isinstance(to, dict) else {to: 1}]
-
-    def planting(self, timber):
-        return self.by_value * self.s.get("regeneration", {}).get("planting_cost", {}).get(
-            timber, 0
-        )
-
-    def terminal(self):
-        given, t = self.s.get("terminal", "stand_value"), self.n
-        if given != "stand_value":
-            return {x: 0 if given == "none" else self.curve(given[x[1]], x[2]) for x in self.states}
-        facts = {
-            x: (self.payoff(t, x), self.burn(t, x), self.salvaged(t, x), self.cuttable(t, x))
-            for x in self.states
-        }
-        options = {(c, x): self.options(c, t, x) for c in ("harvest", "fire") for x in self.states}
-        r = dict.fromkeys(self.states, 0.0)
-
-        def restart(cause, x):
-            return max(
-                sum(
-                    part * (self.alpha * r[x[0], to, 0] - self.planting(to))
-                    for to, part in o.items()
-                )
-                for o in options[cause, x]
-            )
-
-        for _ in range(math.ceil(math.log(1e-13) / math.log(self.alpha)) + 1):
-            for x in reversed(self.states):
-                payoff, p, salvaged, cuttable = facts[x]
-                hold = salvaged * payoff + p * restart("fire", x)
-                hold += (1 - p) * self.alpha * r[self.older(x)]
-                r[x] = max(hold, payoff + restart("harvest", x)) if cuttable else hold
-        return r
-
-    def outside(self):
-        """By period and state: roaded land that enters from outside, and unroaded land."""
-        entering, unroaded = defaultdict(float), defaultdict(float)
-        for row in self.s["inventory"]:
-            roaded_in = self.s["roading"][row["access"]] if "access" in row else 0
-            lot = {self.state(row): row["area"]}
-            for t in range(1, self.n + 2):
-                is_roaded = roaded_in == t - 1
-                for x, area in lot.items():
-                    (entering if is_roaded else unroaded)[t, x] += area
-                if is_roaded:
-                    break
-                lot, before = defaultdict(float), lot
-                for x, area in before.items():
-                    lot[self.older(x)] += area * (1 - self.burn(t, x))
-                    lot[*x[:2], 0] += area * self.burn(t, x)
-        for change in self.s.get("land_changes", []):
-            entering[change["period"] + 1, self.state(change)] += change["area"]
-        return entering, unroaded
-
-    def best(self, first=1, land=None, volumes=(), cut=None, slack=0.0):
-        """The best objective, in the money of period `first` if `land` is given.
-
-        A tail starts from `land`, after the flow `volumes`. `cut` fixes each harvest.
-        """
-        lp, (entering, unroaded) = Lp(), self.outside()
-        unit = self.weight(first) if land else 1
-        inflow, flow = defaultdict(list), defaultdict(list)
-        for t, x in product(range(first, self.n + 1), self.states):
-            weight, p, salvaged = self.weight(t) / unit, self.burn(t, x), self.salvaged(t, x)
+    def add_choices(self, t, x, exposed, reached):
+        """Each hectare gets the clear-cut, one treatment, or nothing."""
+        f, lp = self.forest, self.lp
+        taken = self.taken[t, x] = {}
+        if f.cuttable(t, x):
             h = ("h", t, x)
-            uncut = [(("x", t, x), 1), (h, -1)]
-            lp.add("ub", scaled(uncut, -1), 0)
-            if not self.cuttable(t, x):
-                lp.add("eq", [(h, 1)], 0)
-            elif cut is not None:
-                lp.add("ub", [(h, 1)], cut.get((t, x), 0) + slack)
-                lp.add("ub", [(h, -1)], -cut.get((t, x), 0) + slack)
-            for key, part in [(h, 1), *scaled(uncut, salvaged)]:
-                lp.earn(key, weight * part * self.payoff(t, x))
-            flow[t] += scaled([(h, 1), *scaled(uncut, salvaged * self.in_flow)], self.volume(x))
-            inflow[t + 1, self.older(x)] += scaled(uncut, 1 - p)
-            for cause, cleared in (("harvest", [(h, 1)]), ("fire", scaled(uncut, p))):
-                options = {(cause, t, x, n): o for n, o in enumerate(self.options(cause, t, x))}
-                lp.add("eq", [*cleared, *((key, -1) for key in options)], 0)
-                for key, option in options.items():
-                    for to, part in option.items():
-                        inflow[t + 1, (x[0], to, 0)].append((key, part))
-                        lp.earn(key, -weight * part * self.planting(to))
-        for t, x in product(range(first, self.n + 2), self.states):
-            side = land.get(x, 0) if land and t == first else entering[t, x]
-            lp.add("eq", [(("x", t, x), 1), *scaled(inflow[t, x], -1)], side)
-        for x, value in self.terminal().items():
-            lp.earn(("x", self.n + 1, x), self.weight(self.n + 1) / unit * value)
-        self.add_flow(lp, flow, first, volumes, unit)
-        self.add_limits(lp, first, unroaded)
-        return lp.maximise()
+            taken[CLEAR_CUT] = h, 1
+            lp.earn(h, self.weight(t) * f.payoff(t, x))
+            self.add_restart("harvest", t, x, [(h, 1)], reached)
+        for name, treatment in f.treatments(t, x).items():
+            key = ("treated", name, t, x)
+            taken[name] = key, treatment.taken
+            lp.earn(key, self.weight(t) * treatment.payoff)
+            for y, share in treatment.to.items():
+                (reached if treatment.restarts else exposed)[y].append((key, share))
+        left = [(("x", t, x), 1), *((key, -1) for key, _ in taken.values())]
+        lp.add("ub", scaled(left, -1), 0)
+        exposed[x] += left
 
-    def add_flow(self, lp, flow, first, volumes, unit):
-        rule = self.s.get("flow", {})
-        known = dict(enumerate([rule.get("previous_harvest"), *volumes]))
-        for t, (key, sign) in product(
-            range(first, self.n + 1), (("max_decrease", -1), ("max_increase", 1))
-        ):
-            ref = 1 if t > 1 and rule.get("relative_to") == "first" else t - 1
-            if key not in rule or (ref == 0 and known[0] is None):
-                continue
-            factor = sign * (1 + sign * rule[key])
-            terms = [*scaled(flow[t], sign), *scaled(flow[ref], -factor)]
-            if "penalty" in rule:
-                terms.append(((key, t), -1))
-                lp.earn((key, t), -rule["penalty"] * self.weight(t) / unit)
-            lp.add("ub", terms, factor * known[ref] if ref < first else 0)
+    def add_fire(self, t, x, standing, reached):
+        f, p = self.forest, self.forest.burn(t, x)
+        self.salvage[t, x] = scaled(standing, f.salvaged(t, x))
+        self.lp.earnings += scaled(self.salvage[t, x], self.weight(t) * f.payoff(t, x))
+        reached[f.older(x)] += scaled(standing, 1 - p)
+        self.add_restart("fire", t, x, scaled(standing, p), reached)
 
-    def add_limits(self, lp, first, unroaded):
-        for limit in self.s.get("limits", []):
-            quantity = limit["quantity"]
-            is_harvest = quantity.startswith("harvest")
-            for t in range(first, self.n + (1 if is_harvest else 2)):
-                if not limit.get("from_period", 1) <= t <= limit.get("to_period", math.inf):
-                    continue
-                terms, constant = [(("nothing",), 0)], 0
-                for x in (x for x in self.states if self.selects(limit, t, x)):
-                    size = 1 if quantity.endswith("area") else self.volume(x)
-                    terms.append((("h" if is_harvest else "x", t, x), size))
-                    constant += 0 if is_harvest else size * unroaded[t, x]
-                    if quantity == "harvest_volume" and self.in_flow:
-                        uncut = [(("x", t, x), 1), (("h", t, x), -1)]
-                        terms += scaled(uncut, size * self.salvaged(t, x))
-                years = self.years if limit.get("per") == "year" else 1
-                if "max" in limit:
-                    lp.add("ub", terms, limit["max"] * years - constant)
-                if "min" in limit:
-                    lp.add("ub", scaled(terms, -1), constant - limit["min"] * years)
+    def add_restart(self, cause, t, x, cleared, reached):
+        options = {(cause, t, x, n): to for n, to in enumerate(self.forest.options(cause, t, x))}
+        self.lp.add("eq", [*cleared, *((key, -1) for key in options)], 0)
+        for key, to in options.items():
+            self.lp.earn(key, -self.weight(t) * self.forest.planting(to))
+            for y, share in to.items():
+                reached[y].append((key, share))
 
+    def total(self, limit, t):
+        """The terms of a limit's quantity in a period."""
+        f, quantity, terms = self.forest, limit["quantity"], [(NOTHING, 0)]
+        names = listed(limit["treatment"]) if "treatment" in limit else None
+        for x in (x for x in f.states if f.selects(limit, t, x)):
+            if quantity == "harvest_area":
+                taken = self.taken[t, x]
+                hectares = [(taken[name][0], 1) for name in names or [CLEAR_CUT] if name in taken]
+            elif quantity == "harvest_volume":
+                hectares = [v for name, v in self.taken[t, x].items() if not names or name in names]
+                hectares += self.salvage[t, x] if f.in_flow and not names else []
+            else:
+                hectares = [(("x", t, x), 1), (ONE, self.unroaded[t, x])]
+            terms += scaled(hectares, f.size(limit, x))
+        return terms
 
-def scaled(terms, factor):
-    return [(key, coefficient * factor) for key, coefficient in terms]
+    def flow(self, t):
+        return self.total({"quantity": "harvest_volume"}, t)
+
+    def require(self, rule, t, low, high):
+        """low <= high, as firmly as the rule says."""
+        terms, outside = [*low, *scaled(high, -1)], ("outside", len(self.lp.rows["ub"]))
+        if "penalty" in rule:
+            self.penalties.append((outside, -rule["penalty"] * self.weight(t)))
+        elif rule.get("best_effort"):
+            highest = max(self.forest.size(rule, x) for x in self.forest.can_hold_land)
+            self.breaches.append((outside, -1 / (highest if highest > 0 else 1)))
+        else:
+            outside = None
+        self.lp.add("ub", [*terms, (outside, -1)] if outside else terms, 0)
+
+    def add_band(self, rule, t, now, reference):
+        if "max_decrease" in rule:
+            self.require(rule, t, scaled(reference, 1 - rule["max_decrease"]), now)
+        if "max_increase" in rule:
+            self.require(rule, t, now, scaled(reference, 1 + rule["max_increase"]))
+
+    def add_changes(self, rule, periods, totals):
+        for t in periods:
+            ends = {"first": periods[0], "last": periods[-1]}
+            other = ends.get(rule.get("relative_to"), t - 1)
+            if other != t and other in periods and t >= self.first:
+                self.add_band(rule, t, totals[t], totals[other])
+
+    def add_flow(self, volumes):
+        rule, periods = self.forest.s.get("flow", {}), range(1, self.forest.n + 1)
+        totals = {t: [(ONE, volumes[t - 1])] if t < self.first else self.flow(t) for t in periods}
+        self.add_changes(rule, periods, totals)
+        if "previous_harvest" in rule and self.first == 1:
+            self.add_band(rule, 1, totals[1], [(ONE, rule["previous_harvest"])])
+
+    def add_limit(self, limit):
+        f = self.forest
+        periods = [t for t in f.periods(limit) if t >= self.first]
+        totals = {t: self.total(limit, t) for t in periods}
+        years = f.years if limit.get("per") == "year" else 1
+        for t, total in totals.items():
+            if "min" in limit:
+                self.require(limit, t, [(ONE, limit["min"] * years)], total)
+            if "max" in limit:
+                self.require(limit, t, total, [(ONE, limit["max"] * years)])
+            if "min_share" in limit:
+                least = scaled(self.total(f.base(limit), t), limit["min_share"])
+                self.require(limit, t, least, total)
+            if "max_share" in limit:
+                most = scaled(self.total(f.base(limit), t), limit["max_share"])
+                self.require(limit, t, total, most)
+        assert self.first == 1 or not {"max_decrease", "max_increase"} & set(limit)
+        self.add_changes(limit, periods, totals)
+
+    def solve(self):
+        """Least breach, then the objective, then (for a steady cut) the most volume."""
+        f, lp, breach = self.forest, self.lp, 0.0
+        objective = total = lp.earnings + self.penalties
+        if f.steady:
+            objective = [("lowest", 1), *scaled(self.penalties, 1 / f.n)]
+            for t in range(self.first, f.n + 1):
+                lp.add("ub", [("lowest", 1), *scaled(self.flow(t), -1)], 0)
+        if self.breaches:
+            if (breach := lp.maximise(self.breaches)) is None:
+                return None
+            lp.keep(self.breaches, breach)
+        if (best := lp.maximise(objective)) is None:
+            assert not self.breaches, "rounding lost the plan of least breach"
+            return None
+        if not f.steady:
+            return Optimum(best, -breach, None)
+        lp.keep(objective, best)
+        return Optimum(best, -breach, lp.maximise(total))
