@@ -4,7 +4,6 @@ No scalar is converted here. The schema knows which keys are numbers and which a
 `NO` and `007` stay names and `010` is ten.
 """
 
-import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from typing import Any
 import yaml
 
 from fireharvest.errors import Problem, ScenarioError, refuse
+from fireharvest.scenario.odd_spaces import describe_space, misleading_space, trimmed
 from fireharvest.tables.source import Text, located
 from fireharvest.words import quoted
 
@@ -28,15 +28,23 @@ def parse_yaml(
     text: str, where: Callable[[int], str], folder: Path, problems: list[Problem]
 ) -> Any:
     """Parse one document. `where` names a line; duplicate keys are added to `problems`."""
-    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    if control := yaml.reader.Reader.NON_PRINTABLE.search(text):
+        message = "holds a control character, which YAML does not allow; retype the line"
+        raise refuse(message, where=where(_line_of(control.start(), text)))
+    if (odd := misleading_space(text, _events)) is not None:
+        raise refuse(describe_space(text, odd), where=where(_line_of(odd, text)))
     try:
-        return _Builder(yaml.parse(text, loader), where, folder, problems).document()
+        return _Builder(_events(text), where, folder, problems).document()
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, where) from None
-    except (yaml.YAMLError, UnicodeError) as error:
-        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
-        message = "holds a control character, which YAML does not allow; retype the line"
-        raise refuse(message, where=where(line)) from None
+
+
+def _events(text: str) -> Iterator[Any]:
+    yield from yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+
+
+def _line_of(position: int, text: str) -> int:
+    return text.count("\n", 0, position) + 1
 
 
 def _syntax_error(
@@ -48,9 +56,6 @@ def _syntax_error(
     shown = "".join(text.split("\n")[line : line + 1])
     if "\t" in shown:
         advice = "indent with spaces, not tabs"
-    elif spaced := re.search(r"^[^#\n]*[:-]\u00a0|^ *\u00a0", text, re.MULTILINE):
-        number = text.count("\n", 0, spaced.start()) + 1
-        advice = f"line {number} has a no-break space, as web pages use; retype its spaces"
     elif error.context_mark and error.context_mark.line != line:
         advice = (
             f"check the indentation, brackets and quotes from line {error.context_mark.line + 1}"
@@ -103,14 +108,19 @@ class _Builder:
             node = self.mapping(depth + 1)
         elif isinstance(event, yaml.SequenceStartEvent):
             node = [self.node(item, depth + 1) for item in self.children()]
-        elif event.implicit[0] and event.value in NULLS and not is_key:
-            node = None
         else:
-            node = located(event.value, self.where(event.start_mark.line + 1), self.folder)
+            node = self.scalar(event, is_key)
         if event.anchor:
             self.anchors[event.anchor] = (node, self.values - values_before, self.deepest - depth)
         self.deepest = max(self.deepest, deepest_before)
         return node
+
+    def scalar(self, event: Any, is_key: bool) -> Text | None:
+        is_unquoted = event.implicit[0]
+        value = trimmed(event.value) if is_unquoted else event.value
+        if is_unquoted and value in NULLS and not is_key:
+            return None
+        return located(value, self.where(event.start_mark.line + 1), self.folder)
 
     def mapping(self, depth: int) -> dict[str, Any]:
         entries: dict[str, Any] = {}

@@ -1,3 +1,5 @@
+import re
+
 import jsonschema
 import pytest
 import yaml
@@ -65,7 +67,9 @@ def test_names_stay_names_in_any_encoding(encoding, line_end):
         ("regions: {a: {}, A: {}}", "are the same name"),
         ("format: 2", "reads up to 1"),
         ("flow:\n\tmax_decrease: 1%", "indent with spaces"),
-        ("name:\u00a0x\nflow: {}", "line 2 has a no-break space"),
+        ("name:\u00a0x\nflow: {}", "line 2: column 6 holds a no-break space (U+00A0)"),
+        ("name: ééééééééé\nflow: \x0c\n\n\n", "line 3: holds a control character"),
+        ("name: a\u00a0b\nflow: {max_decrease: 1%", "not valid YAML"),
         ("flow: {max_decrease: 1%", "not valid YAML"),
         ("name: !!python/object:os.system x", "tags such as"),
         ("---\nname: again", "a second YAML document"),
@@ -76,6 +80,49 @@ def test_names_stay_names_in_any_encoding(encoding, line_end):
 )
 def test_refusals_name_their_cause(text, message):
     assert message in refused("check", variant(text))
+
+
+@pytest.mark.parametrize("space", "\u00a0\u202f\u2003\u3000")
+@pytest.mark.parametrize(
+    ("text", "place"),
+    [
+        ("fire:\n__annual_rate: 2%", "line 4: column 1"),
+        ("fire: {annual_rate:_2%}", "line 3: column 20"),
+        ("limits:\n-_{quantity: harvest_area, max: 1}", "line 4: column 2"),
+        ("name: north_# and not south", "line 3: column 12"),
+        ("_# a comment\nflow: {}", "line 3: column 1"),
+        ("flow: {}\n_\nname: x", "line 4: column 1"),
+        ('name: "north"_', "line 3: column 14"),
+        ("volume_curves:\n  pine:\n  __70: 100", "line 5: column 3"),
+    ],
+)
+def test_an_odd_space_that_changes_the_meaning_is_named(text, place, space):
+    """An underscore that is not inside a key stands for the space."""
+    text = re.sub(r"(?<![a-z])_|_(?![a-z])", space, text)
+    message = refused("check", variant(f"# a harmless{space}one\n{text}\n# and{space}another"))
+    assert f"{place} holds a" in message
+    assert f"(U+{ord(space):04X})" in message
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("fire:\n\u200b  annual_rate: 2%", "zero width space"),
+        ("name: x\n# not now:\u2028fire: null", "line separator"),
+    ],
+)
+def test_a_character_that_cannot_be_seen_is_named(text, name):
+    assert f"holds a {name}" in refused("check", variant(text))
+
+
+def test_an_odd_space_that_changes_nothing_is_read():
+    text = (
+        "name: Plan:\u00a0A\nobjective: volume\u00a0\nfire: null\u00a0\n"
+        "inventory\u00a0: [{type: spruce,\u00a0age: 70, area: 1500\u202f}]"
+    )
+    result = data("check", variant(text))
+    assert (result["name"], result["total_area"]) == ("Plan: A", 1500)
+    assert result["fire"][0]["period_rate"] == 0
 
 
 def test_alias_expansion_is_limited():
