@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from fireharvest.errors import refuse
+from fireharvest.errors import FireharvestError, refuse
 
 
 def check_writable(paths: Sequence[Path], inputs: Collection[Path] = ()) -> None:
@@ -15,7 +15,7 @@ def check_writable(paths: Sequence[Path], inputs: Collection[Path] = ()) -> None
         try:
             _check_one(path, real, inputs)
         except OSError as error:
-            raise refuse(f"cannot write {path}: {error.strerror}") from None
+            raise refuse(f"cannot write {path}: {_reason(error)}") from None
         if resolved.count(real) > 1 or any(real in other.parents for other in resolved):
             raise refuse(f"two outputs would both be {path}; give each its own name")
 
@@ -28,6 +28,7 @@ def _check_one(path: Path, real: Path, inputs: Collection[Path]) -> None:
             raise refuse(f"{path} is an input, and would be overwritten; choose another place")
         if not real.is_file() or not os.access(real, os.W_OK):
             raise refuse(f"cannot write {path}: it is read-only, or not a file")
+        real.open("r+b").close()  # on Windows this fails while Excel has the file open
     folder = next(parent for parent in real.parents if parent.exists())
     tempfile.TemporaryFile(dir=folder).close()
 
@@ -46,11 +47,30 @@ def whole_files() -> Iterator[Callable[[Path], Path]]:
 
     try:
         yield stand_in
-        for path, temporary in staged.items():
-            temporary.replace(path)
+        _put_in_place(staged)
     finally:
         for temporary in staged.values():
             temporary.unlink(missing_ok=True)
+
+
+def _put_in_place(staged: dict[Path, Path]) -> None:
+    """One file that cannot be replaced does not cost the user the others."""
+    written, failed = [], []
+    for path, temporary in staged.items():
+        try:
+            temporary.replace(path)
+            written.append(f"  {path}")
+        except OSError as error:
+            failed.append(f"  {path}: {_reason(error)}")
+    if failed:
+        lines = ["These files were not written, so what they hold is not from this run:", *failed]
+        lines += ["These were written:", *written] if written else ["No file was written."]
+        raise FireharvestError("\n".join(lines))
+
+
+def _reason(error: OSError) -> str:
+    advice = "; if it is open in another program, close it and run again"
+    return f"{error.strerror}{advice if isinstance(error, PermissionError) else ''}"
 
 
 def create_files(texts: dict[Path, str]) -> None:
