@@ -78,6 +78,9 @@ def _reporting_failures(command: Callable[..., None]) -> Callable[..., None]:
             raise typer.Exit(1) from None
         except KeyboardInterrupt:
             say("Interrupted.")
+            # The exit that follows is abrupt, and macOS would warn of leaked semaphores.
+            if processes := sys.modules.get("multiprocessing.util"):
+                processes._run_finalizers(0)
             raise typer.Exit(130) from None
 
     return run

@@ -19,6 +19,9 @@ Item = TypeVar("Item")
 Done = TypeVar("Done")
 CONNECT_SECONDS = 10
 NO_WORKER_SECONDS = 30
+MOST_WINDOWS_JOBS = 61  # Windows can wait on no more processes at once
+# Forked workers need not import everything again. Only on Linux is that safe.
+START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 
 
 @dataclass(frozen=True)
@@ -73,8 +76,9 @@ def start_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
 
 @contextmanager
 def _local(jobs: int) -> Iterator[Workers]:
-    # Forked workers need not import everything again. Only on Linux is that safe.
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    if sys.platform == "win32":
+        jobs = min(jobs, MOST_WINDOWS_JOBS)
+    context = multiprocessing.get_context(START_METHOD)
     others = set(multiprocessing.active_children())
     executor = ProcessPoolExecutor(jobs, context, initializer=_follow_parent)
     try:
@@ -91,7 +95,11 @@ def _local(jobs: int) -> Iterator[Workers]:
 
 
 def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and never outlive it."""
+    """Leave Ctrl-C to the parent, never outlive it, and leave nothing behind if it kills us."""
+    if sys.platform != "win32":
+        # Importing Pyomo makes a lock. Under any other start method that is a named semaphore,
+        # which a killed process leaks. A worker starts no processes, so nothing else changes.
+        multiprocessing.set_start_method("fork", force=True)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     parent: Any = multiprocessing.parent_process()
 
@@ -111,6 +119,8 @@ def _cluster(address: str) -> Iterator[Workers]:
         raise refuse(message, "--scheduler") from None
     import logging
     from concurrent.futures import CancelledError
+
+    from fireharvest.risk.same_code import SameCodeExecutor
 
     logging.disable(logging.ERROR)  # Dask logs as tracebacks what is reported below in words
     try:
@@ -134,7 +144,7 @@ def _cluster(address: str) -> Iterator[Workers]:
             raise FireharvestError(message)
 
     try:
-        yield Workers(client.get_executor(pure=False), check)
+        yield Workers(SameCodeExecutor(client.get_executor(pure=False)), check)
     except (OSError, CancelledError):
         raise lost from None
     except distributed.KilledWorker:

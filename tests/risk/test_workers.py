@@ -2,18 +2,21 @@
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
+from types import SimpleNamespace
 
 import distributed
 import pytest
 
 from fireharvest.risk import workers
-from tests.support.commands import data, example, run, spawn
+from tests.support.commands import ROOT, SPAWNED, data, example, run, spawn
 from tests.support.processes import busy_children, is_gone, wait_for
 
 LONG = ("simulate", example("base"), "--futures", 100_000)
@@ -64,6 +67,50 @@ def test_a_stopped_run_leaves_no_process(stop, code, message):
     wait_for(lambda: all(map(is_gone, children)))
 
 
+def as_on_macos(*arguments):
+    """Start the command with workers that are spawned, and not forked."""
+    code = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "import multiprocessing; multiprocessing.set_start_method('spawn');"
+        "from fireharvest.risk import workers; workers.START_METHOD = 'spawn';"
+        "from fireharvest.cli import main; main()"
+    )
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    SPAWNED.append(subprocess.Popen([sys.executable, "-c", code, *map(str, arguments)], **pipes))
+    return SPAWNED[-1]
+
+
+def test_spawned_workers_give_the_same_result_and_no_warning():
+    command = (*LONG[:3], 12)
+    out, err = as_on_macos(*command, "-j", 2, "--format", "json").communicate(timeout=120)
+    assert (json.loads(out), err) == (data(*command, "-j", 1), "")
+
+
+def test_spawned_workers_are_interrupted_with_no_warning():
+    process = as_on_macos(*LONG, "-j", 2)
+    children = busy_children(process, 2)
+    wait_for(lambda: all(child.cpu_times().user > 1.5 for child in children))  # past every import
+    process.send_signal(signal.SIGINT)
+    assert failure_of(process, 130) == "Interrupted.\n"
+    wait_for(lambda: all(map(is_gone, children)))
+
+
+@pytest.mark.parametrize(("platform", "size"), [("win32", 61), ("darwin", 128)])
+@pytest.mark.parametrize("jobs", [None, 128])
+def test_a_pool_is_no_larger_than_the_platform_allows(monkeypatch, platform, size, jobs):
+    sizes = []
+
+    def pool(size, *_, **__):
+        sizes.append(size)
+        return ThreadPoolExecutor(1)
+
+    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(workers, "all_cores", lambda: 128)
+    monkeypatch.setattr(workers, "ProcessPoolExecutor", pool)
+    with workers.start_workers(jobs, None):
+        assert sizes == [size]
+
+
 class Cluster:
     def __init__(self, stack):
         self.stack = stack
@@ -74,17 +121,19 @@ class Cluster:
         self.address = json.loads(file.read_text())["address"]
         self.client = stack.enter_context(distributed.Client(self.address, set_as_default=False))
 
-    def start(self, *arguments):
+    def start(self, *arguments, env=None):
         dask = str(Path(sys.executable).with_name("dask"))
         command = [dask, *arguments, "--host", "127.0.0.1", "--no-dashboard"]
-        process = self.stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+        process = subprocess.Popen(command, stderr=subprocess.DEVNULL, env=env)
+        self.stack.enter_context(process)
         self.stack.callback(process.kill)
         return process
 
-    def add_workers(self, count):
+    def add_workers(self, count, env=None):
         options = ("--nthreads", "1", "--no-nanny", "--dashboard-address", "127.0.0.1:0")
-        started = [self.start("worker", self.address, *options) for _ in range(count)]
-        self.client.wait_for_workers(count, timeout=60)
+        before = len(self.client.nthreads())
+        started = [self.start("worker", self.address, *options, env=env) for _ in range(count)]
+        self.client.wait_for_workers(before + count, timeout=60)
         return started
 
     def wait_until_all_are_busy(self):
@@ -124,6 +173,29 @@ def test_ctrl_c_frees_the_cluster_and_a_dead_scheduler_is_reported(cluster):
     cluster.client.close()
     cluster.scheduler.kill()
     assert "stopped answering" in failure_of(process, 1)
+
+
+def other_code(change):
+    """The environment of a worker whose fireharvest has our version, and is changed."""
+    change(shutil.copytree(ROOT / "fireharvest", Path("other/fireharvest").resolve()))
+    return os.environ | {"PYTHONPATH": str(Path("other").resolve())}
+
+
+def test_a_worker_with_other_code_is_refused_even_if_it_joins_late(cluster):
+    def edit(package):
+        with (package / "risk/fires.py").open("a") as file:
+            file.write("ndtr = lambda normal: 0.5 + 0 * normal\n")
+
+    cluster.add_workers(1)
+    process = spawn(*LONG[:3], 5000, "--scheduler", cluster.address)
+    cluster.wait_until_all_are_busy()
+    cluster.add_workers(1, other_code(edit))
+    assert "Install the same one on every machine" in failure_of(process, 1)
+
+
+def test_a_worker_from_before_the_check_is_refused(cluster):
+    cluster.add_workers(1, other_code(lambda package: shutil.rmtree(package / "risk")))
+    assert "(older code)" in run(*LONG[:3], 1, "--scheduler", cluster.address, code=1).err
 
 
 def test_a_cluster_with_no_workers(cluster, monkeypatch):
