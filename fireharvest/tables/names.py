@@ -9,7 +9,9 @@ from fireharvest.words import quoted, suggestion
 # Spreadsheets run a cell that starts with one of these, so CSV files guard it with a quote.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 UNSAVED_FORMULA = "(a formula with no saved value)"
-FAILED_CELLS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NULL!", "#NUM!", UNSAVED_FORMULA}
+OTHER_ERROR = "(an error value)"
+FAILED_CELLS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NULL!", "#NUM!", "#ERROR!"}
+FAILED_CELLS |= {"#SPILL!", "#CALC!", "#FIELD!", "#GETTING_DATA", UNSAVED_FORMULA, OTHER_ERROR}
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0+")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\u00ad"))
 

@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from fireharvest.errors import MOST_PROBLEMS_SHOWN, Problem, ScenarioError
 from fireharvest.tables.find import HeadedSheet, has_cells
 from fireharvest.tables.headers import unit_fault
+from fireharvest.tables.names import FAILED_CELLS
 from fireharvest.tables.numbers import read_numbers
 from fireharvest.tables.sheets import Cell, Rows, cell_text
 from fireharvest.tables.source import Reading, located
@@ -131,13 +132,13 @@ def _data_rows(table: HeadedSheet, positions: dict[str, int], skipped: list[Prob
     # Every real row has this cell, so a row that has it needs no closer look.
     probe = positions.get(table.layout.numbered_by, -1)
     problems: list[Problem] = []
-    usual = 0
+    used, usual = set(positions.values()), 0
     for line, cells in table.sheet.rows():
         if line <= table.line:
             continue
         number = cells[probe] if 0 <= probe < len(cells) else ""
         if isinstance(number, str) and not number[:1].isdigit():
-            if not has_cells((line, cells)):
+            if _is_empty(cells, used):
                 continue
             if kind := _not_data(cells, probe):
                 message = f"skipped as {kind}: {listing(filter(None, map(cell_text, cells)))}"
@@ -154,6 +155,14 @@ def _data_rows(table: HeadedSheet, positions: dict[str, int], skipped: list[Prob
         yield line, cells if len(cells) >= width else [*cells, *[""] * (width - len(cells))]
     if problems:
         raise ScenarioError(problems)
+
+
+def _is_empty(cells: Sequence[Cell], used: Collection[int]) -> bool:
+    """A formula that was filled down past the last row leaves errors in a column of its own."""
+    return not any(
+        cell_text(cell).strip() and (at in used or cell not in FAILED_CELLS)
+        for at, cell in enumerate(cells)
+    )
 
 
 def _too_wide(table: HeadedSheet, line: int, cells: int) -> Problem:
