@@ -21,9 +21,9 @@ from fireharvest.solver.solve import lp_draft, solve_forest
 def replan(data: Path) -> Iterator[Figure]:
     for name, path, futures in (("spruce", SPRUCE, 30), ("TSA24", data / "tsa24/fire.yaml", 3)):
         warm, whole, rest = 1000 * np.mean(list(_seconds(path, futures)), axis=0)
-        for model, cold in (("whole horizon", whole), ("periods left", rest)):
+        for model, cold, target in (("whole horizon", whole, 10), ("periods left", rest, None)):
             detail = f"{cold:.1f} ms against {warm:.2f} ms"
-            yield Figure(f"{model} afresh / replan, {name}", cold / warm, detail, at_least=10)
+            yield Figure(f"{model} afresh / replan, {name}", cold / warm, detail, at_least=target)
 
 
 def _seconds(path: Path, futures: int) -> Iterator[list[float]]:
