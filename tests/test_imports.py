@@ -1,0 +1,54 @@
+"""Imports point one way, wherever in a file they stand."""
+
+import ast
+from graphlib import TopologicalSorter
+from importlib.util import resolve_name
+
+from tests.support.commands import ROOT
+
+# A part may import only from the parts before it. The package itself gives the version.
+ORDER = (
+    *("words", "errors", "fireharvest", "files"),
+    *("tables", "scenario", "woodstock", "forest", "model", "solver", "risk", "report", "output"),
+    *("api", "cli", "__main__"),
+)
+# The public names are the API's. The package fetches them on first use, and shows them to mypy.
+PUBLIC_NAMES = ("fireharvest", "fireharvest.api")
+FILES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in (ROOT / "fireharvest").rglob("*.py")
+}
+
+
+def imported_by(module):
+    path = FILES[module]
+    package = module if path.stem == "__init__" else module.rpartition(".")[0]
+    names = set()
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            base = resolve_name("." * node.level + (node.module or ""), package)
+            inner = [f"{base}.{alias.name}" for alias in node.names]
+            names |= {name if name in FILES else base for name in inner}
+    return {name for name in names - {module} if name in FILES and (module, name) != PUBLIC_NAMES}
+
+
+def rank(module):
+    return ORDER.index(module.removeprefix("fireharvest.").partition(".")[0])
+
+
+IMPORTS = {module: imported_by(module) for module in FILES}
+
+
+def test_imports_inside_functions_are_seen():
+    assert "fireharvest.risk.workers" in IMPORTS["fireharvest.cli.simulate"]
+
+
+def test_each_part_imports_only_from_those_before_it():
+    pairs = [(module, other) for module, others in IMPORTS.items() for other in others]
+    assert [(module, other) for module, other in pairs if rank(other) > rank(module)] == []
+
+
+def test_no_files_import_each_other_in_a_circle():
+    assert set(TopologicalSorter(IMPORTS).static_order()) == set(FILES)  # a circle raises
