@@ -1,17 +1,19 @@
-"""Curves by type and age, from the scenario file or from a table in long or wide form."""
+"""Curves by type and age, from the scenario file or from a table of any form."""
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fireharvest.errors import Problem, refuse
+from fireharvest.errors import Problem, ScenarioError, refuse
+from fireharvest.scenario.curve_rows import age_headers
 from fireharvest.scenario.messages import unknown_key
 from fireharvest.scenario.tables import OWN_UNIT, UNITS, find_table, names_a_file, read_columns
 from fireharvest.scenario.values import number
-from fireharvest.tables.find import HeadedSheet
+from fireharvest.tables.find import HeadedSheet, MissingColumnsError
 from fireharvest.tables.headers import Header, spells
 from fireharvest.tables.names import name_key
 from fireharvest.tables.sheets import cell_text
@@ -28,14 +30,7 @@ def read_curves(node: Any, key: str, quantity: str, where: str, reading: Reading
     `quantity` is "volume", "value" or the name of a yield, and heads the amounts in long form.
     """
     if names_a_file(node):
-        columns = ["type", "age", quantity]
-        unit = UNITS[quantity] if quantity in ("volume", "value") else OWN_UNIT
-        units = {"age": UNITS["age"], quantity: unit}
-        table = find_table(node, key, columns, ["age"], reading, units)
-        is_long = "type" in table.found or quantity in table.found
-        if is_long and len(table.found) < 3:  # find it again, for the message
-            find_table(node, key, columns, columns, reading, units)
-        points = _long(table, quantity, reading) if is_long else _wide(table, quantity, reading)
+        points = _from_file(node, key, quantity, reading)
     elif isinstance(node, list):
         points = _inline_rows(node, key, quantity, where, reading)
     elif isinstance(node, dict):
@@ -43,6 +38,28 @@ def read_curves(node: Any, key: str, quantity: str, where: str, reading: Reading
     else:
         raise refuse(f"missing; add {{type: {{age: {quantity}}}}}, or a table's file", key, where)
     return _collect(points, key, reading)
+
+
+def _from_file(node: Any, key: str, quantity: str, reading: Reading) -> Iterator[Point]:
+    unit = UNITS[quantity] if quantity in ("volume", "value") else OWN_UNIT
+    columns, units = ["type", "age", quantity], {"age": UNITS["age"], quantity: unit}
+
+    def find(*needed: str) -> HeadedSheet:
+        return find_table(node, key, columns, needed, reading, units)
+
+    try:
+        table = find("age")
+        if "type" not in table.found and quantity not in table.found:
+            return _wide(table, quantity, reading)
+        return _long(table if len(table.found) == 3 else find(*columns), quantity, reading)
+    except MissingColumnsError as error:
+        [missing] = error.problems
+    with suppress(MissingColumnsError):
+        table = find("type")
+        if ages := age_headers(table, quantity, reading):
+            return _one_to_a_row(table, ages, reading)
+    hint = "Curves may also be one to a row, under `type` and ages such as age_10, age_20"
+    raise ScenarioError([replace(missing, message=f"{missing.message}. {hint}")])
 
 
 def _collect(points: Iterator[Point], key: str, reading: Reading) -> dict[str, Any]:
@@ -108,7 +125,9 @@ def _long(table: HeadedSheet, quantity: str, reading: Reading) -> Iterator[Point
 
 def _wide(table: HeadedSheet, quantity: str, reading: Reading) -> Iterator[Point]:
     """A column per type. A blank cell is an age at which that curve has no point."""
-    others = [at for at in range(len(table.headers)) if at not in table.found["age"]]
+    others = [
+        at for at in range(len(table.headers)) if at not in (*table.found["age"], table.shapes_at)
+    ]
     read = read_columns(table, reading, others)
     for at in others:
         header, cells = table.headers[at], read.columns[str(at)]
@@ -121,6 +140,18 @@ def _wide(table: HeadedSheet, quantity: str, reading: Reading) -> Iterator[Point
         for row, (age, amount) in enumerate(zip(read.columns["age"], cells, strict=True)):
             if cell_text(amount).strip():
                 yield name, cell_text(age), amount, read.where(row)
+
+
+def _one_to_a_row(table: HeadedSheet, ages: dict[int, str], reading: Reading) -> Iterator[Point]:
+    """A blank cell is an age at which that curve has no point."""
+    read = read_columns(table, reading, list(ages))
+    for row, name in enumerate(map(cell_text, read.columns["type"])):
+        cells = [(age, read.columns[str(at)][row]) for at, age in ages.items()]
+        points = [(age, amount) for age, amount in cells if cell_text(amount).strip()]
+        if not points:
+            message = f"{quoted(name)} has no amount at any age, and is ignored"
+            reading.warnings.append(Problem(message, table.key, read.where(row)))
+        yield from ((name, age, amount, read.where(row)) for age, amount in points)
 
 
 def _type_name(header: Header, unit: Unit) -> str:

@@ -12,6 +12,7 @@ from fireharvest.scenario import values
 from fireharvest.scenario.messages import unknown_key
 from fireharvest.scenario.schema import InventoryRow
 from fireharvest.scenario.tables import Table, find_table, names_a_file, read_columns
+from fireharvest.tables.layer import Features
 from fireharvest.tables.names import Names
 from fireharvest.tables.sheets import Cell, cell_text
 from fireharvest.tables.source import Reading, locate
@@ -30,6 +31,7 @@ class Inventory:
     access: NDArray[np.intp]  # -1 where there is no label
     age: NDArray[np.float64]  # years
     area: NDArray[np.float64]  # ha
+    features: Features | None = None  # if the rows are those of a GIS layer
 
 
 def inventory_table(node: Any, where: str, reading: Reading) -> Table:
@@ -69,7 +71,7 @@ def read_inventory(table: Table, names: Mapping[str, Names]) -> Inventory:
     age, area = (_amounts(table.columns[column], column, fault) for column in ("age", "area"))
     if problems:
         raise ScenarioError(problems)
-    return Inventory(age=age, area=area, **codes)
+    return Inventory(age=age, area=area, features=table.features, **codes)
 
 
 Fault = Callable[[str, int, ValueError], bool]  # records one, and says whether to stop looking

@@ -11,7 +11,7 @@ from fireharvest.words import quoted
 MOST_YAML_BYTES = 20 * MEGABYTE
 MOST_EXTENDS = 50
 FIRE_RATES = ("annual_rate", "return_interval", "period_rate")
-TABLE_OPTIONS = ("sheet", "columns", "decimal", "encoding", "area_unit")
+TABLE_OPTIONS = ("sheet", "layer", "columns", "decimal", "encoding", "area_unit")
 
 Tree = dict[str, Any]
 

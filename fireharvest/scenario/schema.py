@@ -65,12 +65,22 @@ def section_in(annotation: Any) -> type[Section] | None:
     return next(filter(None, map(section_in, get_args(annotation))), None)
 
 
+HEADERS = {"anyOf": [values.NAME, values.NAMES]}
+
+
+def _headers(found: Any) -> list[str]:
+    return list(map(values.name, found if isinstance(found, list) and found else [found]))
+
+
 class TableFile(Section):
-    """A table in a CSV, TSV or Excel file."""
+    """A table in a CSV file, a workbook or a GIS layer."""
 
     file: Verbatim = required("Path, relative to the scenario file that names it.")
     sheet: Name | None = about("Sheet of a workbook, when several hold such a table.")
-    columns: dict[Name, Name] = about("The file's header for each column, as {area: AREA_HA}.", {})
+    layer: Name | None = about("Layer of a GIS file, when several hold such a table.")
+    columns: dict[Name, Annotated[list[str], read_by(_headers, HEADERS)]] = about(
+        "The file's header for each column, as {area: AREA_HA}. A list is joined by `_`.", {}
+    )
     decimal: Annotated[str, one_of(".", ",")] | None = about("The decimal mark, if it is unclear.")
     encoding: Name | None = about("Text encoding, if not UTF-8, UTF-16 or Windows-1252.")
     area_unit: Annotated[str, one_of(*HECTARES_IN)] | None = about("Unit of the `area` column.")

@@ -1,1 +1,1 @@
-"""A CSV file or a workbook, as rows. Nothing here knows of forests."""
+"""A CSV file, a workbook or a GIS layer, as rows. Nothing here knows of forests."""

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from fireharvest.errors import ScenarioError, refuse
+from fireharvest.errors import Problem, ScenarioError, refuse
 from fireharvest.tables.formats import open_sheets
-from fireharvest.tables.headers import Header, find_columns
+from fireharvest.tables.headers import Header, find_columns, headers_named
 from fireharvest.tables.sheets import Cell, Sheet, cell_text
 from fireharvest.tables.source import Reading
 from fireharvest.tables.spec import Layout, Source
@@ -32,7 +32,16 @@ class HeadedSheet:
 
     @property
     def where(self) -> str:
-        return f"{self.sheet.place} {self.line}"
+        return self.sheet.layer.place if self.sheet.layer else f"{self.sheet.place} {self.line}"
+
+    @property
+    def shapes_at(self) -> int:
+        """The position of the header that stands for a layer's shapes, or -1."""
+        return len(self.headers) - 1 if self.sheet.layer and self.sheet.layer.has_shapes else -1
+
+
+class MissingColumnsError(ScenarioError):
+    """No header has the needed columns."""
 
 
 def find_header(source: Source, layout: Layout, reading: Reading) -> HeadedSheet:
@@ -41,6 +50,9 @@ def find_header(source: Source, layout: Layout, reading: Reading) -> HeadedSheet
     for column in source.columns:
         if column not in columns:
             message = f"'{column}' is not a column of this table; {suggestion(column, columns)}"
+            raise refuse(message, f"{key}.columns", source.where)
+        if column in layout.units and len(source.headers_of(column)) > 1:
+            message = f"`{column}` holds numbers, so it cannot be made of several columns; name one"
             raise refuse(message, f"{key}.columns", source.where)
     sheets = open_sheets(source, reading)
     needed = list(dict.fromkeys([*layout.needed, *source.columns]))
@@ -52,9 +64,10 @@ def find_header(source: Source, layout: Layout, reading: Reading) -> HeadedSheet
         raise _missing_columns(max(tried, key=_score), needed or columns)
     if len(complete) > 1 and complete[0].sheet.name:
         names = [table.sheet.name for table in complete]
+        kind = "layer" if complete[0].sheet.layer else "sheet"
         message = (
-            f"the sheets {listing(names)} could each be this table; "
-            f"to choose one, {source.advice('sheet', names[0])}"
+            f"the {kind}s {listing(names)} could each be this table; "
+            f"to choose one, {source.advice(kind, names[0])}"
         )
         raise refuse(message, key, str(path))
     return max(complete, key=_score)
@@ -68,6 +81,12 @@ def _best_header(
         for line, cells in islice(filter(has_cells, sheet.rows()), MOST_TITLE_ROWS):
             headers = [Header.of(cell) for cell in cells]
             found = find_columns(headers, layout, source)
+            if (
+                sheet.layer
+                and sheet.layer.has_shapes
+                and layout.area not in (None, *source.columns)
+            ):
+                found.setdefault(str(layout.area), [len(headers) - 1])
             candidates.append(HeadedSheet(sheet, source, layout, line, headers, found))
             if len(needed) > 1 and _is_complete(candidates[-1], needed):
                 return candidates[-1]
@@ -90,11 +109,19 @@ def _score(table: HeadedSheet) -> tuple[int, int]:
 
 
 def _missing_columns(table: HeadedSheet, needed: Sequence[str]) -> ScenarioError:
-    missing = [table.source.columns.get(name, name) for name in needed if name not in table.found]
+    missing = [
+        header for name in needed if name not in table.found for header in _absent(table, name)
+    ]
     column = next(name for name in needed if name not in table.found)
     message = (
-        f"no header has the column {listing(map(quoted, missing))}; this row has "
-        f"{listing(quoted(header.text) for header in table.headers)}. Rename the header, or "
+        f"no header has the column {listing(map(quoted, missing))}; "
+        f"this {'layer' if table.sheet.layer else 'row'} has "
+        f"{listing((quoted(header.text) for header in table.headers), 40)}. Rename the header, or "
         f"{table.source.advice('columns', 'ITS_HEADER', column)}"
     )
-    return refuse(message, table.key, table.where)
+    return MissingColumnsError([Problem(message, table.key, table.where)])
+
+
+def _absent(table: HeadedSheet, column: str) -> list[str]:
+    named = table.source.headers_of(column)
+    return [name for name in named if not headers_named(name, table.headers)] or [column]

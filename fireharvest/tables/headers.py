@@ -45,13 +45,12 @@ def find_columns(headers: Sequence[Header], layout: Layout, source: Source) -> d
     for column in layout.columns:
         ours = layout.units.get(column)
         if column in source.columns:
-            wanted = name_key(source.columns[column])
-            matches = [at for at, header in enumerate(headers) if name_key(header.text) == wanted]
-            matches = matches or [
-                at for at, header in enumerate(headers) if name_key(header.label) == wanted
-            ]
+            parts = [headers_named(name, headers) for name in source.headers_of(column)]
+            matches = [at for part in parts for at in part] if all(parts) else []
         else:
-            taken = set(map(name_key, source.columns.values()))
+            # A header that is one part of a name is still free to be a column of its own.
+            renamed = map(source.headers_of, source.columns)
+            taken = {name_key(names[0]) for names in renamed if len(names) == 1}
             matches = [
                 at
                 for at, header in enumerate(headers)
@@ -63,6 +62,12 @@ def find_columns(headers: Sequence[Header], layout: Layout, source: Source) -> d
         if matches:
             found[column] = matches
     return found
+
+
+def headers_named(name: str, headers: Sequence[Header]) -> list[int]:
+    wanted = name_key(name)
+    matches = [at for at, header in enumerate(headers) if name_key(header.text) == wanted]
+    return matches or [at for at, header in enumerate(headers) if name_key(header.label) == wanted]
 
 
 def unit_fault(header: Header, column: str, ours: Unit | None, source: Source) -> str | None:

@@ -1,22 +1,24 @@
 """The rows below a header: keep the columns that we use, and tidy their cells."""
 
-import math
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from fireharvest.errors import MOST_PROBLEMS_SHOWN, Problem, ScenarioError
-from fireharvest.tables.find import HeadedSheet, has_cells
+from fireharvest.errors import Problem, ScenarioError, refuse
+from fireharvest.tables.body import ends_in_total, gather
+from fireharvest.tables.find import HeadedSheet
 from fireharvest.tables.headers import unit_fault
-from fireharvest.tables.names import FAILED_CELLS
+from fireharvest.tables.layer import Features, Layer
+from fireharvest.tables.names import FAILED_CELLS, name_key, tidy_name
 from fireharvest.tables.numbers import read_numbers
-from fireharvest.tables.sheets import Cell, Rows, cell_text
+from fireharvest.tables.sheets import Cell, cell_text
 from fireharvest.tables.source import Reading, located
 from fireharvest.tables.spec import HECTARES_IN
-from fireharvest.words import amount, listing, quoted, suggestion
+from fireharvest.words import amount, quoted, suggestion
 
-_TOTAL = re.compile(r"(.*\s)?((sub-?)?totals?|sum)(\sarea)?\s?:?", re.IGNORECASE)
+JOINER = "_"
+Positions = dict[str, list[int]]  # the header of each column, or the several that are joined
 _REMARKS = re.compile(r"(notes?|comments?|remarks?|description|source|id)?", re.IGNORECASE)
 
 
@@ -24,37 +26,86 @@ _REMARKS = re.compile(r"(notes?|comments?|remarks?|description|source|id)?", re.
 class Table:
     columns: dict[str, list[Cell]]
     where: Callable[[int], str]  # the file and line of a row, counted from 0
+    features: Features | None = None  # if the rows are those of a GIS layer
 
 
 def read_columns(table: HeadedSheet, reading: Reading, others: Sequence[int] = ()) -> Table:
     """Read the found columns. `others` are further columns of numbers, keyed by position."""
-    positions = _positions(table) | {str(at): at for at in others}
+    positions = _positions(table) | {str(at): [at] for at in others}
     if not others:
         _warn_of_unused(table, reading)
+    measured = {*table.layout.units, *map(str, others)}
+    if table.sheet.layer:
+        return _from_layer(table, table.sheet.layer, positions, measured, reading)
+    return _from_sheet(table, positions, measured, reading)
+
+
+def _from_sheet(
+    table: HeadedSheet, positions: Positions, measured: set[str], reading: Reading
+) -> Table:
     skipped: list[Problem] = []
-    lines, columns = _gather(table, positions, skipped)
+    texts = {at for name, held in positions.items() if name not in measured for at in held}
+    numbers = {held[0] for name, held in positions.items() if name in measured}
+    lines, cells = gather(table, texts, numbers, skipped)
 
     def where(row: int) -> str:
         return f"{table.sheet.place} {lines[row]}"
 
-    measured = {*table.layout.units, *map(str, others)}
-    numeric = {name: cells for name, cells in columns.items() if name in measured}
-    columns |= read_numbers(numeric, table.source, table.sheet.delimiter == ",", where)
-    area = table.layout.area
-    if area in columns and table.source.area_unit:
-        scale = HECTARES_IN[table.source.area_unit]
-        columns[area] = [a * scale if isinstance(a, float) else a for a in columns[area]]
-    if area in columns and _ends_in_total(columns[area], columns.get(table.layout.named_by)):
+    columns, area = _tidied(table, positions, measured, cells, where), table.layout.area
+    if area in columns and ends_in_total(columns[area], columns.get(table.layout.named_by)):
         message = "skipped as a totals row: its area is the sum of the rows above"
         reading.warnings.append(Problem(message, table.key, where(len(lines) - 1)))
-        for cells in columns.values():
-            cells.pop()
+        columns = {name: column[:-1] for name, column in columns.items()}
     if skipped and area in columns:  # so that the user sees a total that disagrees
         total = amount(sum(cell for cell in columns[area] if isinstance(cell, float)))
         message = f"{skipped[-1].message}; the rows that were read add to {total} ha"
         skipped[-1] = replace(skipped[-1], message=message)
     reading.warnings += skipped
     return Table(columns, where)
+
+
+def _from_layer(
+    table: HeadedSheet, layer: Layer, positions: Positions, measured: set[str], reading: Reading
+) -> Table:
+    from fireharvest.tables.gdal import read_cells
+    from fireharvest.tables.shapes import areas_from_shapes, check_areas
+
+    area, source, notes = table.layout.area or "", table.source, reading.warnings
+    stored = {name: held for name, held in positions.items() if table.shapes_at not in held}
+    if misplaced := positions.keys() - stored.keys() - {area}:
+        raise source.fault(f"a layer's shapes can give only areas, not `{min(misplaced)}`")
+    fields = {at: layer.fields[at] for held in stored.values() for at in held}
+    features, cells = read_cells(layer, list(fields.values()), notes)
+
+    def where(row: int) -> str:
+        return f"{table.sheet.place} {features.ids[row]}"
+
+    columns = _tidied(table, stored, measured, {at: cells[fields[at]] for at in fields}, where)
+    if area in stored and layer.has_shapes:
+        check_areas(features, fields[stored[area][0]], columns[area], source, notes)
+    elif area in positions and area not in stored:
+        columns[area] = areas_from_shapes(features, source, notes)
+    return Table(columns, where, features)
+
+
+def _tidied(
+    table: HeadedSheet,
+    positions: Positions,
+    measured: set[str],
+    cells: dict[int, list[Cell]],
+    where: Callable[[int], str],
+) -> dict[str, list[Cell]]:
+    """The columns by name, with names joined, numbers as floats and areas in hectares."""
+    columns = {
+        name: _joined(table, name, [cells[at] for at in held]) if held[1:] else cells[held[0]]
+        for name, held in positions.items()
+    }
+    numeric = {name: column for name, column in columns.items() if name in measured}
+    columns |= read_numbers(numeric, table.source, table.sheet.delimiter == ",", where)
+    if (area := table.layout.area) in columns and table.source.area_unit:
+        scale = HECTARES_IN[table.source.area_unit]
+        columns[area] = [a * scale if isinstance(a, float) else a for a in columns[area]]
+    return columns
 
 
 def as_rows(table: Table) -> list[dict[str, Any]]:
@@ -69,36 +120,44 @@ def as_rows(table: Table) -> list[dict[str, Any]]:
     return rows
 
 
-def _positions(table: HeadedSheet) -> dict[str, int]:
+def _positions(table: HeadedSheet) -> Positions:
     problems = []
     for column, matches in table.found.items():
         headers = [table.headers[at] for at in matches]
         fault = unit_fault(headers[0], column, table.layout.units.get(column), table.source)
-        if len(headers) > 1:
+        if len(headers) > max(len(table.source.headers_of(column)), 1):
             both = " and ".join(quoted(header.text) for header in headers)
             fault = f"the headers {both} could each be `{column}`; rename all but one"
         if fault:
             problems.append(Problem(fault, table.key, table.where))
     if problems:
         raise ScenarioError(problems)
-    return {column: matches[0] for column, matches in table.found.items()}
+    return dict(table.found)
 
 
 def _warn_of_unused(table: HeadedSheet, reading: Reading) -> None:
     """Extra columns are ignored, but one that nearly spells an absent column is surely a slip."""
     used = {at for matches in table.found.values() for at in matches}
+    used.add(table.shapes_at)
     unused = [header for at, header in enumerate(table.headers) if at not in used]
     if not unused:
         return
     import difflib
 
     absent = [column for column in table.layout.columns if column not in table.found]
+    area = table.layout.area or ""
+    is_measured = table.found.get(area) == [table.shapes_at] and area not in table.source.columns
     for header in unused:
         label = header.label.lower().replace(" ", "_")[:100]
         near = difflib.get_close_matches(label, absent, n=1, cutoff=0.8)
         near += [column for column in absent if column in label.split("_")]
         if table.layout.any_column_matters and not _REMARKS.fullmatch(header.label):
             advice = f"if it should select land or set something, {suggestion(label, absent)}"
+        elif is_measured and "area" in label and not label.startswith(("shape", "st_area")):
+            choice = table.source.advice("columns", header.text, area)
+            advice = (
+                f"areas are measured from the shapes. To use it, {choice}; or else name `geometry`"
+            )
         elif near:
             advice = f"did you mean '{near[0]}'?"
         else:
@@ -107,89 +166,22 @@ def _warn_of_unused(table: HeadedSheet, reading: Reading) -> None:
         reading.warnings.append(Problem(message, table.key, table.where))
 
 
-def _gather(
-    table: HeadedSheet, positions: dict[str, int], skipped: list[Problem]
-) -> tuple[list[int], dict[str, list[Cell]]]:
-    """The line numbers and the wanted cells of the rows below the header."""
-    lines: list[int] = []
-    columns: dict[str, list[Cell]] = {name: [] for name in positions}
-    # Names repeat, so each row shares one copy.
-    shared: dict[Cell, Cell] = {}
-    units = table.layout.units
-    named = [(at, columns[name]) for name, at in positions.items() if name not in units]
-    measured = [(at, columns[name]) for name, at in positions.items() if name in units]
-    for line, cells in _data_rows(table, positions, skipped):
-        lines.append(line)
-        for at, column in named:
-            column.append(shared.setdefault(cells[at], cells[at]))
-        for at, column in measured:
-            column.append(cells[at])
-    return lines, columns
-
-
-def _data_rows(table: HeadedSheet, positions: dict[str, int], skipped: list[Problem]) -> Rows:
-    width = len(table.headers)
-    # Every real row has this cell, so a row that has it needs no closer look.
-    probe = positions.get(table.layout.numbered_by, -1)
-    problems: list[Problem] = []
-    used, usual = set(positions.values()), 0
-    for line, cells in table.sheet.rows():
-        if line <= table.line:
+def _joined(table: HeadedSheet, column: str, parts: list[list[Cell]]) -> list[Cell]:
+    """Several columns as one name, such as pine_good. It is blank only if they all are."""
+    rows = list(zip(*parts, strict=True))
+    names: dict[tuple[Cell, ...], Cell] = {}
+    made_from: dict[str, list[str]] = {}
+    for row in dict.fromkeys(rows):
+        texts = [tidy_name(cell_text(cell)) for cell in row]
+        if failed := FAILED_CELLS.intersection(texts):
+            names[row] = min(failed)
             continue
-        number = cells[probe] if 0 <= probe < len(cells) else ""
-        if isinstance(number, str) and not number[:1].isdigit():
-            if _is_empty(cells, used):
-                continue
-            if kind := _not_data(cells, probe):
-                message = f"skipped as {kind}: {listing(filter(None, map(cell_text, cells)))}"
-                skipped.append(Problem(message, table.key, f"{table.sheet.place} {line}"))
-                continue
-        usual = usual or len(cells)
-        if len(cells) > width and (len(cells) != usual or has_cells((line, cells[width:]))):
-            problems.append(_too_wide(table, line, len(cells)))
-            if len(problems) > MOST_PROBLEMS_SHOWN:
-                break
-        elif len(cells) == width < usual:  # so the first row was the odd one
-            problems.append(_too_wide(table, table.line + 1, usual))
-            break
-        yield line, cells if len(cells) >= width else [*cells, *[""] * (width - len(cells))]
-    if problems:
-        raise ScenarioError(problems)
-
-
-def _is_empty(cells: Sequence[Cell], used: Collection[int]) -> bool:
-    """A formula that was filled down past the last row leaves errors in a column of its own."""
-    return not any(
-        cell_text(cell).strip() and (at in used or cell not in FAILED_CELLS)
-        for at, cell in enumerate(cells)
-    )
-
-
-def _too_wide(table: HeadedSheet, line: int, cells: int) -> Problem:
-    message = (
-        f"the row has {cells} cells and the header {len(table.headers)}; "
-        f"put quotes round any number or name that holds a '{table.sheet.delimiter}'"
-    )
-    return Problem(message, table.key, f"{table.sheet.place} {line}")
-
-
-def _not_data(cells: Sequence[Cell], probe: int) -> str | None:
-    first = next(text for text in map(cell_text, cells) if text.strip())
-    if first.lstrip().startswith("#") and not first.lstrip()[1:2].isupper():  # not Excel's #N/A
-        return "a comment"
-    return "a totals row" if probe >= 0 and _says_total(first) else None
-
-
-def _says_total(label: str) -> bool:
-    return _TOTAL.fullmatch(" ".join(label.split())) is not None
-
-
-def _ends_in_total(areas: list[Cell], names: list[Cell] | None) -> bool:
-    """Whether the last row's area is the sum of the rest, and it has no name of its own."""
-    if len(areas) < 2 or names is None:
-        return False
-    label, total = cell_text(names[-1]), areas[-1]
-    if (label.strip() and not _says_total(label)) or isinstance(total, str):
-        return False
-    above = sum(area for area in areas[:-1] if isinstance(area, float))
-    return math.isclose(above, total, rel_tol=1e-4)
+        names[row] = name = JOINER.join(texts) if any(texts) else ""
+        first = made_from.setdefault(name_key(name), texts)
+        if list(map(name_key, first)) != list(map(name_key, texts)):
+            message = (
+                f"{' and '.join(map(quoted, first))} give the same `{column}`, '{name}', as "
+                f"{' and '.join(map(quoted, texts))}; change one of them"
+            )
+            raise refuse(message, table.key, table.where)
+    return [names[row] for row in rows]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
+from fireharvest.tables.layer import Layer
 from fireharvest.words import plain_number
 
 Cell = str | float  # a workbook's numbers need no parsing
@@ -11,12 +12,13 @@ Rows = Iterator[tuple[int, Sequence[Cell]]]  # each with the number that its edi
 
 @dataclass(frozen=True)
 class Sheet:
-    """One way to see a file as rows: a workbook's sheet, or text split at one delimiter."""
+    """One way to see a file as rows: a sheet, a layer, or text split at one delimiter."""
 
     place: str  # "stands.csv, line" or "stands.xlsx, sheet Stands, row"
     rows: Callable[[], Rows]
     delimiter: str = ""
     name: str = ""
+    layer: Layer | None = None  # a layer gives only its header as a row, and is read by column
 
 
 def cell_text(cell: Cell) -> str:

@@ -2,8 +2,10 @@
 
 import codecs
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from io import BufferedReader
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,7 @@ from fireharvest.errors import Problem, refuse
 from fireharvest.words import suggestion
 
 MEGABYTE = 1_000_000
+MOST_TABLE_BYTES = 500 * MEGABYTE
 BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # begins with UTF-16's mark, so it comes first
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -63,20 +66,21 @@ class Reading:
         """The bytes of a file. `key` and `where` say what named it."""
         import hashlib
 
-        try:
-            with path.open("rb") as file:
-                too_large = os.fstat(file.fileno()).st_size > most_bytes
-                content = b"" if too_large else file.read(most_bytes + 1)
-        except FileNotFoundError:
-            raise refuse(f"there is no file {path}{_similar_file(path)}", key, where) from None
-        except (OSError, ValueError) as error:
-            reason = getattr(error, "strerror", error)
-            raise refuse(f"cannot read {path}: {reason}", key, where) from None
+        with _opened(path, key, where) as file:
+            too_large = os.fstat(file.fileno()).st_size > most_bytes
+            content = b"" if too_large else file.read(most_bytes + 1)
         if too_large or len(content) > most_bytes:
             limit = f"{most_bytes // MEGABYTE} MB"
             raise refuse(f"{path} is over the limit of {limit} for such a file", key, where)
         self.files[path.resolve()] = hashlib.sha256(content).hexdigest()
         return content
+
+    def note(self, path: Path, key: str = "", where: str = "") -> None:
+        """Record a file of any size that a library will read."""
+        import hashlib
+
+        with _opened(path, key, where) as file:
+            self.files[path.resolve()] = hashlib.file_digest(file, "sha256").hexdigest()
 
     def decode(self, content: bytes, path: Path, encoding: str | None = None) -> str:
         """The text of a file, with every line ending in a plain newline."""
@@ -102,6 +106,18 @@ class Reading:
         # A final Ctrl-Z is the end-of-file mark of DOS programs.
         text = text.lstrip("\ufeff").rstrip("\x1a")
         return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+@contextmanager
+def _opened(path: Path, key: str, where: str) -> Iterator[BufferedReader]:
+    try:
+        with path.open("rb") as file:
+            yield file
+    except FileNotFoundError:
+        raise refuse(f"there is no file {path}{_similar_file(path)}", key, where) from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise refuse(f"cannot read {path}: {reason}", key, where) from None
 
 
 def _marked_encoding(content: bytes) -> str | None:

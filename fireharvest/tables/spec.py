@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from fireharvest.errors import ScenarioError, refuse
+
 HECTARES_IN = {"ha": 1.0, "acres": 0.40468564224, "km2": 100.0, "m2": 1e-4}
 AREA_UNITS = dict.fromkeys(("ha", "hectare", "hectares"), "ha")
 AREA_UNITS |= dict.fromkeys(("ac", "acre", "acres"), "acres")
@@ -50,10 +52,20 @@ class Source:
     key: str = ""  # the setting that named it
     where: str = ""  # the file and line of that setting
     sheet: str | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)  # the file's header for a column
+    layer: str | None = None
+    # The file's header for a column, or several whose cells are joined into one name.
+    columns: Mapping[str, str | list[str]] = field(default_factory=dict)
     decimal: str | None = None
     encoding: str | None = None
     area_unit: str | None = None
+
+    def headers_of(self, column: str) -> list[str]:
+        named = self.columns.get(column, [])
+        return [named] if isinstance(named, str) else named
+
+    def fault(self, message: str) -> ScenarioError:
+        """The error for a fault in the setting that named this table."""
+        return refuse(message, self.key, self.where)
 
     def advice(self, option: str, value: str, column: str = "") -> str:
         """How the user sets an option. A command that has flags for them overrides this."""

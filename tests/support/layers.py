@@ -1,0 +1,32 @@
+"""Small GIS layers of rectangles."""
+
+import warnings
+
+import numpy as np
+import pyogrio
+import shapely
+
+DRIVERS = {"gpkg": "GPKG", "shp": "ESRI Shapefile", "gdb": "OpenFileGDB", "geojson": "GeoJSON"}
+BC_ALBERS = "EPSG:3005"
+
+
+def strips(hectares):
+    """Side by side, each 1 km from south to north."""
+    edges = 1_100_000 + 10 * np.cumsum([0, *hectares])
+    return shapely.box(edges[:-1], 1_100_000, edges[1:], 1_101_000)
+
+
+def save_layer(path, shapes, fields, crs=BC_ALBERS, **options):
+    """A None among a field's values is a null."""
+    columns, nulls = [], []
+    for values in fields.values():
+        filler = next(value for value in values if value is not None)
+        column = np.array([filler if value is None else value for value in values])
+        columns.append(column.astype(object) if column.dtype.kind == "U" else column)
+        nulls.append(np.array([value is None for value in values]))
+    wkb = None if shapes is None else shapely.to_wkb(np.array(shapes, object))
+    options = {"driver": DRIVERS.get(path.rpartition(".")[2]), "crs": crs} | options
+    options.setdefault("geometry_type", None if shapes is None else "Polygon")
+    with warnings.catch_warnings(action="ignore"):
+        pyogrio.raw.write(path, wkb, columns, list(fields), nulls, **options)
+    return path
