@@ -13,6 +13,7 @@ from fireharvest.scenario.curve_rows import age_headers
 from fireharvest.scenario.messages import unknown_key
 from fireharvest.scenario.tables import OWN_UNIT, UNITS, find_table, names_a_file, read_columns
 from fireharvest.scenario.values import number
+from fireharvest.tables.body import says_total
 from fireharvest.tables.find import HeadedSheet, MissingColumnsError
 from fireharvest.tables.headers import Header, spells
 from fireharvest.tables.names import name_key
@@ -148,6 +149,10 @@ def _one_to_a_row(table: HeadedSheet, ages: dict[int, str], reading: Reading) ->
     for row, name in enumerate(map(cell_text, read.columns["type"])):
         cells = [(age, read.columns[str(at)][row]) for at, age in ages.items()]
         points = [(age, amount) for age, amount in cells if cell_text(amount).strip()]
+        if says_total(name):
+            message = f"skipped as a totals row: {name}"
+            reading.warnings.append(Problem(message, table.key, read.where(row)))
+            continue
         if not points:
             message = f"{quoted(name)} has no amount at any age, and is ignored"
             reading.warnings.append(Problem(message, table.key, read.where(row)))

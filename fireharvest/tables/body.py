@@ -82,11 +82,12 @@ def _not_data(cells: Sequence[Cell], probe: int) -> str | None:
     first = next(text for text in map(cell_text, cells) if text.strip())
     if first.lstrip().startswith("#") and not first.lstrip()[1:2].isupper():  # not Excel's #N/A
         return "a comment"
-    return "a totals row" if probe >= 0 and _says_total(first) else None
+    return "a totals row" if probe >= 0 and says_total(first) else None
 
 
-def _says_total(label: str) -> bool:
-    return _TOTAL.fullmatch(" ".join(label.split())) is not None
+def says_total(label: str) -> bool:
+    """A name that was joined from several columns may end in underscores."""
+    return _TOTAL.fullmatch(" ".join(label.rstrip("_").split())) is not None
 
 
 def ends_in_total(areas: list[Cell], names: list[Cell] | None) -> bool:
@@ -94,7 +95,7 @@ def ends_in_total(areas: list[Cell], names: list[Cell] | None) -> bool:
     if len(areas) < 2 or names is None:
         return False
     label, total = cell_text(names[-1]), areas[-1]
-    if (label.strip() and not _says_total(label)) or isinstance(total, str):
+    if (label.strip() and not says_total(label)) or isinstance(total, str):
         return False
     above = sum(area for area in areas[:-1] if isinstance(area, float))
     return math.isclose(above, total, rel_tol=1e-4)

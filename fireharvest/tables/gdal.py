@@ -1,6 +1,7 @@
 """One GIS layer, read through GDAL: its attributes as columns, and its shapes a batch at a time."""
 
 import codecs
+import json
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -49,6 +50,12 @@ def read_cells(
     layer: Layer, fields: Sequence[str], notes: list[Problem]
 ) -> tuple[Features, dict[str, list[Cell]]]:
     meta, ids, _, values = read(layer, notes, columns=fields, read_geometry=False)
+    if _is_json(layer.path) and (listed := _features_listed(layer)) > len(ids):
+        message = (
+            f"only {len(ids):,} of its {listed:,} features can be read; "
+            'each needs "type": "Feature", spelt just so'
+        )
+        raise refuse(message, where=layer.place)
     return Features(layer, ids), dict(zip(meta["fields"], map(_cells, values), strict=True))
 
 
@@ -124,6 +131,19 @@ def _with_likely_encoding(layer: Layer, reading: Reading) -> Layer:
     encoding = "UTF-8" if is_utf8 else "CP1252"
     fields = pyogrio.read_info(_address(layer.path), encoding=encoding)["fields"].tolist()
     return replace(layer, encoding=encoding, fields=fields)
+
+
+def _features_listed(layer: Layer) -> int:
+    """GDAL passes over a malformed feature of a GeoJSON file in silence."""
+
+    def count(entry: dict[str, Any]) -> int:  # in place of each object, so that no shape is kept
+        return len(listed) if isinstance(listed := entry.get("features"), list) else 0
+
+    try:
+        return int(json.loads(layer.path.read_bytes(), object_hook=count, strict=False))
+    except json.JSONDecodeError as error:
+        where = f"{layer.place}, line {error.lineno}"
+        raise refuse(f"is not valid JSON ({error.msg}); export it again", where=where) from None
 
 
 def _is_json(path: Path) -> bool:

@@ -77,10 +77,13 @@ def check_areas(
     notes.append(Problem(message, source.key, features.layer.place))
 
 
-def shapes_of(wkb: Any) -> Shapes:
-    """None where a feature has no shape that can be read."""
-    with np.errstate(invalid="ignore"):
-        return np.asarray(shapely.from_wkb(wkb, on_invalid="fix"))
+def polygons_of(wkb: Any) -> Shapes:
+    """None where a feature has no polygon that can be read."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        shapes: Shapes = shapely.from_wkb(wkb, on_invalid="fix")
+        is_polygon = (shapely.get_dimensions(shapes) == 2) & ~shapely.is_empty(shapes)
+        shapes[~(is_polygon & np.isfinite(shapely.length(shapes)))] = None
+    return shapes
 
 
 def _measured(features: Features, square_unit: float | None, notes: list[Problem]) -> Floats:
@@ -89,8 +92,7 @@ def _measured(features: Features, square_unit: float | None, notes: list[Problem
     measure = _Measure(layer.crs, square_unit)
     parts, mended = [np.empty(0)], 0
     for batch in gdal.batches(features):
-        shapes = shapes_of(gdal.read(layer, notes, columns=[], force_2d=True, **batch)[2])
-        shapes[(shapely.get_dimensions(shapes) != 2) | shapely.is_empty(shapes)] = None
+        shapes = polygons_of(gdal.read(layer, notes, columns=[], force_2d=True, **batch)[2])
         # The two halves of an outline that crosses itself would cancel.
         crossed = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
         before = shapely.area(shapes[crossed])

@@ -57,6 +57,7 @@ def test_each_quantity_takes_its_own_run_of_columns():
     [
         ("type,ht_20,ht_40\npine,1,2\n", "from 'ht_20' are read as `volume`"),
         ("type,vol_20,vol_40,vil_60\npine,1,2,3\n", "'vil_60' is ignored"),
+        ("type,vol_20,vol_40\npine,1,2\nTotal,1,2\n", "skipped as a totals row"),
         ("type,vol_20,vol_40\npine,1,2\nfir,,\n", "'fir' has no amount at any age"),
     ],
 )
@@ -94,6 +95,8 @@ volume_curves: {file: c.csv, columns: {type: [sp, si]}}"""
         ("inventory.columns.type=[species, sight]", "no header has the column 'sight';"),
     ):
         assert message in refused("check", *sets(override))
+    write("species,site,age,area\npine,1,60,1\npine,2,60,2\nTotal,,120,3\n", "t.csv")
+    assert "line 4: inventory: skipped as a totals row" in run("check").err
     write("species,site,age,area\na_b,c,60,1\na,b_c,60,1\n", "t.csv")
     assert "give the same `type`, 'a_b_c'" in refused("check")
     write("species,site,age,area\npine,#N/A,60,1\n", "t.csv")

@@ -106,7 +106,9 @@ def test_metres_that_pass_for_degrees_are_refused():
     assert "do not fit its projection" in refusal(save_layer("s.geojson", strips([5]), ONE, None))
 
 
-@pytest.mark.parametrize("shape", [None, shapely.Point(1e6, 1e6), shapely.Polygon()])
+@pytest.mark.parametrize(
+    "shape", [None, shapely.Point(1e6, 1e6), shapely.Polygon(), shapely.box(0, 0, 1, math.inf)]
+)
 def test_a_feature_with_no_polygon_needs_a_column_of_areas(shape):
     shapes = [*strips([5]), shape]
     save_layer("s.gpkg", shapes, STANDS, geometry_type="Unknown")
@@ -189,6 +191,12 @@ def test_a_deleted_record_keeps_shapes_and_rows_together():
     table[int.from_bytes(table[8:10], "little")] = ord("*")
     write(bytes(table), "s.dbf")
     assert checked("s.shp")[0] == {70: approx(2), 90: approx(4)}
+
+
+def test_a_feature_that_gdal_would_pass_over_is_refused():
+    text = Path(save_layer("s.geojson", strips([1, 2]), STANDS)).read_text()
+    write(text.replace('"Feature"', '"feature"', 1), "s.geojson")
+    assert "only 1 of its 2 features can be read" in refusal("s.geojson")
 
 
 @pytest.mark.parametrize("part", ["s.shp", "s.dbf", "s.shx", "s.gpkg", "s.geojson"])
