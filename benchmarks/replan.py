@@ -34,10 +34,10 @@ def _seconds(path: Path, futures: int) -> Iterator[list[float]]:
     replanner = Replanner(ElasticProgram.of(Program.of(lp_draft(forest)), plan.requirements))
     for quantiles in fires.quantiles(range(futures)):
         land, totals = Land.opening(forest), opening_totals(forest)
-        policy = Policy(plan.policy.cut[0], plan.policy.mix[0], plan.policy.removing)
+        policy = Policy(plan.policy.acts[0], plan.policy.mix[0], plan.policy.removing)
         replanner.begin()
         for t in range(forest.periods - 1):
-            decided = (land.roaded * policy.cut, policy.mix, policy.removing)
+            decided = (land.roaded * policy.acts, policy.mix, policy.removing)
             burn = fires.burn(t, quantiles[None, t])[0]
             land = step_forward(forest, t, land, *decided, totals, burn).after
             started = time.perf_counter()

@@ -73,3 +73,11 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def natural_order(name: str) -> list[tuple[str, int, str]]:
+    """A sort key that puts unit2 before unit10."""
+    import re
+
+    parts = re.findall(r"([^0-9]*)([0-9]*)", name)
+    return [(text, len(digits.lstrip("0")), digits) for text, digits in parts]

@@ -117,7 +117,10 @@ def solved(forest: "Forest", method: Method = Method.auto, seconds: float | None
             # The gap falls about geometrically, from 1 to 1e-8.
             update(min(max(-math.log10(max(gap, 1e-8)) / 8, 0), 1), f"gap {gap:.1e}")
 
-        plan = solve_forest(forest, method.value, seconds, show)
+        def warn() -> None:
+            say("No plan meets the constraints. Finding out why...")
+
+        plan = solve_forest(forest, method.value, seconds, show, warn)
     if plan.status != "optimal":
         say(f"stopped at the time limit, with a proven gap of {plan.gap:.2g}", "warning")
     return plan
@@ -135,8 +138,8 @@ def _chosen_strata(forest: "Forest", regions: list[str] | None, types: list[str]
     from fireharvest.tables.names import Names
 
     chosen = np.ones(len(forest.strata), bool)
-    for at, (flag, asked) in enumerate((("--region", regions), ("--type", types))):
-        held = [stratum[at] for stratum in forest.strata]
+    for at, flag, asked in ((0, "--region", regions), (-1, "--type", types)):
+        held = [stratum.label[at] for stratum in forest.strata]
         try:
             wanted = (
                 set(map(Names(held, "the forest has no {}").match, asked)) if asked else set(held)

@@ -27,6 +27,7 @@ def simulate(
 
     output = Output(TABLES + FILE_TABLES, output_format, table, out, page)
     scenario, forest = output.load(path, overrides)
+    feedback.refuse_looking_ahead(scenario)
     fires = Fires.of(scenario, forest, seed)
     with start_workers(jobs, scheduler) as workers:
         plan = solved(forest)

@@ -1,12 +1,12 @@
 """The forest as arrays.
 
-Shapes use N periods, S strata, k age classes, M regeneration routes and W options on a route.
-Periods and classes count from 0 here, and from 1 wherever a user sees them. Arrays that do not
-change over time are read-only views that repeat one period.
+Shapes use N periods, S strata, k age classes, A actions, M regeneration routes and W options on a
+route. Periods and classes count from 0 here, and from 1 wherever a user sees them. Arrays that do
+not change over time are read-only views that repeat one period.
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,15 +17,30 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 
+CAUSES = ("harvest", "fire", "treatment")  # of land's restarting
+
+
+class Stratum(NamedTuple):
+    region: str
+    zones: tuple[str, ...]  # its value of each of the forest's zones; "" is in none
+    type: str
+
+    @property
+    def label(self) -> tuple[str, ...]:
+        return (self.region, *self.zones, self.type)
+
+    def turned(self, timber: str) -> "Stratum":
+        """Land changes its type, but never its region or zones."""
+        return Stratum(self.region, self.zones, timber)
+
 
 @dataclass(frozen=True)
 class Routes:
     """Where cleared land restarts. A route leaves one stratum, for one cause."""
 
-    after_harvest: Ints  # (N, S, k or 1): the route that a cut hectare takes
-    after_fire: Ints  # (N, S, k or 1)
+    after_fire: Ints  # (N, S, k or 1): the route that a burnt hectare takes
     source: Ints  # (M,) stratum
-    is_fire: Bools  # (M,)
+    cause: Ints  # (M,) in CAUSES
     is_choice: Bools  # (M,) the optimiser picks among the targets
     targets: Ints  # (M, W) strata, padded with the source
     shares: Floats  # (M, W) fixed shares; equal ones on a choice; 0 on padding
@@ -36,13 +51,75 @@ class Routes:
 
 
 @dataclass(frozen=True)
+class Move:
+    """Shares of some states that go to others. A state is a flat position in (S, k)."""
+
+    source: Ints  # in rising order
+    target: Ints
+    share: Floats  # those of one source add to 1
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    def forward(self, area: Floats) -> Floats:
+        """(..., S, k): what arrives."""
+        flat = area.reshape(*area.shape[:-2], -1)
+        arrivals = add_up(self.target, flat[..., self.source] * self.share, flat.shape[-1])
+        return arrivals.reshape(area.shape)
+
+    def backward(self, value: Floats) -> Floats:
+        """(..., S, k): the worth of a hectare that sets out, and 0 where none does."""
+        flat = value.reshape(*value.shape[:-2], -1)
+        worth = add_up(self.source, flat[..., self.target] * self.share, flat.shape[-1])
+        return worth.reshape(value.shape)
+
+    def unmoved(self, shape: tuple[int, ...]) -> Bools:
+        """(S, k): the states that are no source."""
+        stays = np.ones(shape, bool)
+        stays.reshape(-1)[self.source] = False
+        return stays
+
+
+NO_MOVE = Move(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))
+
+
+@dataclass(frozen=True)
+class Action:
+    """What a planner may do to a roaded hectare: the clear-cut, or a treatment."""
+
+    name: str
+    allowed: Bools  # (N, S, k)
+    takes: Floats  # (N, S, k) share of the volume, yields and revenue
+    payoff: Floats  # (N, S, k) per hectare, net of costs
+    route: Ints  # (N, S, k or 1) by which it restarts, or M where it stays standing
+    stays: list[Move]  # by period: the class in which land that stays standing goes on
+
+
+@dataclass(frozen=True)
 class Measure:
-    """A sum over the forest that the flow rule or a limit sees."""
+    """Sums over the forest that the flow rule or a limit sees. Each sum is a tally."""
 
     strata: Ints | slice
-    per_hectare: Floats  # (those strata, k): m3 or 1, and 0 for classes that are not selected
-    is_standing: bool  # over all land at the start of the period, or else over what is cut
+    tally: Ints  # (those strata,) the one that each adds to
+    per_hectare: Floats  # (those strata, k): a yield or 1, and 0 for classes that are not selected
+    is_standing: bool  # over all land at the start of the period
+    actions: dict[int, Floats]  # (N, those strata, k) per hectare given each action that counts
     with_salvage: bool
+
+
+@dataclass(frozen=True)
+class Case:
+    """One limit in one of the places where it holds."""
+
+    limit: int
+    place: dict[str, str]  # a value for each name in the limit's `each`
+    tally: int
+    base: int | None  # the tally of which it bounds a share
+
+    @property
+    def where(self) -> str:
+        """As in 'unit east, type pine'."""
+        return ", ".join(f"{key} {value}" for key, value in self.place.items())
 
 
 @dataclass(frozen=True)
@@ -58,7 +135,9 @@ class Removal:
 
 @dataclass(frozen=True)
 class Forest:
-    strata: list[tuple[str, str]]  # region and timber type
+    objective: str
+    zones: list[str]
+    strata: list[Stratum]
     region_of: Ints  # (S,)
     ages: Floats  # (k,) years that each class stands for
     period_years: float
@@ -66,14 +145,15 @@ class Forest:
     weights: Floats  # (N+1,) present value of one unit paid in each period
 
     volume: Floats  # (S, k) m3/ha
-    revenue: Floats  # (N, S, k) per hectare cut, in m3 or money
-    payoff: Floats  # (N, S, k) revenue less harvest cost
+    yields: dict[str, Floats]  # (S, k) per ha
+    revenue: Floats  # (N, S, k) per hectare cut or salvaged, in m3 or money
     harvest_cost: Floats  # (S,) per ha
     planting_cost: Floats  # (S,) per hectare that restarts in the stratum
-    cuttable: Bools  # (N, S, k)
-    burn: Floats  # (N, S, k) share of uncut land that burns
+    actions: list[Action]  # the clear-cut, and then the treatments
+    burn: Floats  # (N, S, k) share of standing land that burns
     salvage_share: Floats  # (N, S, k) share of a burnt hectare that is recovered
     routes: Routes
+    succession: list[Move]  # by period
     terminal: Floats  # (S, k) payoff of a hectare left at the end
 
     inventory: Floats  # (S, k) roaded ha at the start of period `start`
@@ -81,10 +161,13 @@ class Forest:
     roaded_in: Ints  # (lots,) that period; N or more is never
     additions: Floats  # (N, S, k) ha that enter as each period ends
     removals: list[Removal]
+    stock_at_true_ages: float  # m3 in the inventory, before it was put in classes
 
     flow: Flow
     limits: list[Limit]
-    measures: list[Measure]  # the flow volume, then one for each limit
+    cases: list[Case]
+    measures: list[Measure]  # the first is the flow volume, which is tally 0
+    tallies: int
 
     # A forest can be taken up part of the way through, with the totals of the periods before.
     start: int = 0
@@ -98,31 +181,50 @@ class Forest:
     def total_area(self) -> float:
         return float(self.inventory.sum() + self.unroaded.sum() + self.additions.sum())
 
-    # "Totals" are all that ties strata together. They lie in one vector: each measure in each
+    @property
+    def best_volume(self) -> float:
+        """The most m3 on any hectare, as a scale."""
+        return float(self.volume.max()) or 1.0
+
+    @property
+    def cuttable(self) -> Bools:
+        """(N, S, k)."""
+        return self.actions[0].allowed
+
+    @property
+    def payoff(self) -> Floats:
+        """(N, S, k) revenue less harvest cost, of a hectare that is clear-cut or salvaged."""
+        return self.actions[0].payoff
+
+    def allowed(self, periods: int | slice = slice(None)) -> Bools:
+        """(A, S, k) for one period, or (periods, A, S, k)."""
+        return np.stack([action.allowed[periods] for action in self.actions], -3)
+
+    # "Totals" are all that ties strata together. They lie in one vector: each tally in each
     # of the N+1 periods, and then the area taken by each removal.
 
     @property
     def total_count(self) -> int:
         return self.removal_total(len(self.removals))
 
-    def measure_total(self, measure: int, period: int) -> int:
-        return measure * (self.periods + 1) + period
+    def tally_total(self, tally: int, period: int) -> int:
+        return tally * (self.periods + 1) + period
 
     def removal_total(self, removal: int) -> int:
-        return self.measure_total(len(self.measures), removal)
+        return self.tally_total(self.tallies, removal)
 
-    def by_measure(self, totals: Floats) -> Floats:
-        """(..., measures, N+1): the measures' part of a vector over totals, as a view."""
-        shape = (*totals.shape[:-1], len(self.measures), self.periods + 1)
+    def by_tally(self, totals: Floats) -> Floats:
+        """(..., tallies, N+1): the tallies' part of a vector over totals, as a view."""
+        shape = (*totals.shape[:-1], self.tallies, self.periods + 1)
         return totals[..., : self.removal_total(0)].reshape(shape, copy=False)
 
     def flow_volumes(self, totals: Floats) -> Floats:
         """(..., N): the volume that the flow rule sees in each period."""
-        return self.by_measure(totals)[..., 0, :-1]
+        return self.by_tally(totals)[..., 0, :-1]
 
     def total_periods(self) -> Ints:
-        measured = np.tile(np.arange(self.periods + 1), len(self.measures))
-        return np.array([*measured, *(removal.period for removal in self.removals)], np.intp)
+        tallied = np.tile(np.arange(self.periods + 1), self.tallies)
+        return np.append(tallied, np.array([r.period for r in self.removals], np.intp))
 
 
 def add_up(index: Ints, amounts: Floats, size: int) -> Floats:
@@ -141,3 +243,27 @@ def weighted_sum(area: Floats, per_hectare: Floats) -> Floats:
     """Over the last two axes. Unlike BLAS, einsum adds in the same order on any thread count."""
     total: Floats = np.einsum("...sk,sk->...", area, per_hectare)
     return total
+
+
+def stratum_sums(area: Floats, per_hectare: Floats) -> Floats:
+    """(..., S): the same, over the age classes alone."""
+    sums: Floats = np.einsum("...sk,sk->...s", area, per_hectare)
+    return sums
+
+
+def once(by_period: Any) -> Any:
+    """An (N, ...) array that only repeats one period, as (1, ...). Any other stays as it is."""
+    return by_period[:1] if by_period.strides[0] == 0 else by_period
+
+
+def each_period(values: Any, periods: int, shape: tuple[int, ...]) -> Any:
+    """(N, *shape), from an array whose first axis is N or 1."""
+    one_or_all = np.broadcast_to(values, (len(values), *shape))
+    return np.broadcast_to(one_or_all.copy(), (periods, *shape))
+
+
+def matches(keys: Ints, wanted: Ints) -> tuple[Ints, Ints]:
+    """Each pair of a position in `wanted` and a position of the same value in the sorted `keys`."""
+    first, stop = np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, "right")
+    asker = np.repeat(np.arange(len(wanted)), stop - first)
+    return asker, np.arange(len(asker)) + (stop - (stop - first).cumsum())[asker]

@@ -9,7 +9,7 @@ import numpy as np
 from fireharvest.errors import ScenarioError
 from fireharvest.forest.arrays import Floats, Ints
 from fireharvest.scenario.load import Scenario
-from fireharvest.scenario.schema import MOST_AGE_CLASSES, RULES, Selector, Settings
+from fireharvest.scenario.schema import MOST_AGE_CLASSES, RULES, Counted, Place, Settings
 
 KeyPath = tuple[str | int, ...]
 
@@ -32,6 +32,12 @@ class AgeClasses:
         index = np.ceil(position) - 1 if self.at_end else np.floor(position)
         classes: Ints = np.clip(index, 0, self.count - 1).astype(np.intp)
         return classes
+
+    def either_side(self, age: Floats) -> tuple[Ints, Floats]:
+        """The class at or below each age, and the share in the next that keeps the mean age."""
+        position = np.round(np.clip((age - self.ages[0]) / self.years, 0, self.count - 1), 9)
+        below = np.floor(position)
+        return below.astype(np.intp), position - below
 
     def needed_for(self, age: float, to_pass: bool) -> int:
         """The fewest classes whose oldest reaches, or passes, an age."""
@@ -60,26 +66,38 @@ def age_classes(scenario: Scenario) -> AgeClasses:
     return AgeClasses(count, given.years, given.at_end)
 
 
-def selectors(settings: Settings) -> Iterator[tuple[Selector, KeyPath]]:
-    """Every rule and limit, with its key."""
+def selectors(settings: Settings) -> Iterator[tuple[Place, KeyPath]]:
+    """Every rule, and every row that selects land, with its key."""
     for key in RULES:
         for index, rule in enumerate(getattr(settings, key).rules):
             yield rule, (key, "rules", index)
+    for key in ("limits", "treatments", "succession"):
+        for index, row in enumerate(getattr(settings, key)):
+            yield row, (key, index)
     for index, limit in enumerate(settings.limits):
-        yield limit, ("limits", index)
+        if isinstance(limit.of, Counted):
+            yield limit.base()[0], ("limits", index, "of")
 
 
 def rule_ages(settings: Settings) -> Iterator[tuple[float, KeyPath]]:
     for part, path in (*selectors(settings), (settings.harvest, ("harvest",))):
-        for key in ("from_age", "to_age", "min_age"):
+        for key in ("from_age", "to_age", "min_age", "new_age"):
             if (age := part.__dict__.get(key)) is not None:
                 yield age, (*path, key)
 
 
 def curve_ages(settings: Settings) -> Iterator[tuple[float, KeyPath]]:
-    for key, curves in (
-        ("volume_curves", settings.volume_curves),
-        ("value_curves", settings.value_curves),
-        ("terminal", settings.terminal_curves),
-    ):
-        yield from ((max(curve), (key, name)) for name, curve in curves.items())
+    """The age from which each curve is flat."""
+    delay = longest_delay(settings)
+    tables: list[tuple[KeyPath, dict[str, dict[float, float]], float]] = [
+        (("volume_curves",), settings.volume_curves, delay),
+        (("value_curves",), settings.value_curves, delay),
+        (("terminal",), settings.terminal_curves, 0),
+    ]
+    tables += [(("yields", name), curves, delay) for name, curves in settings.yields.items()]
+    for path, curves, late in tables:
+        yield from ((max(curve) + late, (*path, name)) for name, curve in curves.items())
+
+
+def longest_delay(settings: Settings) -> float:
+    return max(part.delay or 0 for part in (settings.growth, *settings.growth.rules))

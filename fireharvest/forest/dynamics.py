@@ -4,7 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fireharvest.forest.arrays import Bools, Floats, Forest, Ints, add_up, weighted_sum
+from fireharvest.forest.arrays import (
+    Bools,
+    Floats,
+    Forest,
+    Ints,
+    add_up,
+    stratum_sums,
+    weighted_sum,
+)
 
 
 @dataclass(frozen=True)
@@ -26,21 +34,36 @@ class Step:
     """What happened in one period."""
 
     before: Land
-    harvest: Floats  # (..., S, k) ha
+    acted: Floats  # (..., A, S, k) ha given each action
+    exposed: Floats  # (..., S, k) roaded ha that faced the fire, in their class after treatment
     salvaged: Floats  # (..., S, k) hectares' worth
     planted: Floats  # (..., M, W) ha
-    payoff: Floats  # (...) not discounted
+    earned: Floats  # (..., S) not discounted
     after: Land
 
-    def figures(self, forest: Forest, burn: Floats) -> dict[str, float]:
+    @property
+    def harvest(self) -> Floats:
+        """(..., S, k) ha that were clear-cut."""
+        return self.acted[..., 0, :, :]
+
+    @property
+    def payoff(self) -> Floats:
+        return np.asarray(self.earned.sum(-1))
+
+    def taken(self, forest: Forest, period: int) -> Floats:
+        """(..., S, k) hectares' worth of timber that the clear-cut and the treatments took."""
+        takes = np.array([action.takes[period] for action in forest.actions])
+        return np.asarray((self.acted * takes).sum(-3))
+
+    def figures(self, forest: Forest, period: int) -> dict[str, float]:
         """The period's sums. Area burnt and growing stock include unroaded land."""
-        standing = self.before.standing
+        at_risk = Land(self.exposed, self.before.unroaded).standing
         return {
-            "harvest_volume": float(weighted_sum(self.harvest, forest.volume)),
+            "harvest_volume": float(weighted_sum(self.taken(forest, period), forest.volume)),
             "salvage_volume": float(weighted_sum(self.salvaged, forest.volume)),
             "harvest_area": float(self.harvest.sum()),
-            "burnt_area": float(weighted_sum(standing - self.harvest, burn)),
-            "growing_stock": float(weighted_sum(standing, forest.volume)),
+            "burnt_area": float(weighted_sum(at_risk, forest.burn[period])),
+            "growing_stock": float(weighted_sum(self.before.standing, forest.volume)),
         }
 
 
@@ -48,7 +71,7 @@ class Step:
 class Policy:
     """Decisions as shares, so that following them can never take more land than there is."""
 
-    cut: Floats | Bools  # (N, S, k) share of each class that is cut
+    acts: Floats | Bools  # (N, A, S, k) share of each class that is given each action
     mix: Floats  # (N, M, W) share of each route's land that goes to each target
     removing: Floats  # (removals,) ha to take, if they are there
 
@@ -60,84 +83,92 @@ class Course:
     payoffs: Floats  # (N+1,) not discounted; the last is the terminal payoff
     totals: Floats
     steps: list[Step]  # from period `forest.start`, if they were kept
+    by_stratum: Floats | None = None  # (S,) present value of the payoffs
 
     def present_value(self, forest: Forest) -> float:
         return float((self.payoffs * forest.weights).sum())
 
     def by_period(self, forest: Forest) -> dict[str, Floats]:
         """(N,) each, named as in the tables. It needs every step, and the fires that they met."""
-        pairs = zip(self.steps, forest.burn, strict=True)
-        rows = [step.figures(forest, burn) for step, burn in pairs]
+        rows = [step.figures(forest, t) for t, step in enumerate(self.steps)]
         figures = {name: np.array([row[name] for row in rows]) for name in rows[0]}
         return figures | {"flow_volume": forest.flow_volumes(self.totals)}
+
+
+def act(forest: Forest, period: int, roaded: Floats, acted: Floats) -> tuple[Floats, Floats]:
+    """The (..., S, k) land that then faces the fire, and the (..., M) land that is cleared."""
+    exposed, cleared = roaded, np.zeros(len(forest.routes.source))
+    for a, action in enumerate(forest.actions):
+        area = acted[..., a, :, :]
+        exposed = exposed - area
+        cleared = cleared + on_routes(forest, action.route[period], area)
+        if move := action.stays[period]:
+            exposed += move.forward(area)
+    return exposed, cleared
 
 
 def step_forward(
     forest: Forest,
     period: int,
     land: Land,
-    harvest: Floats,
+    acted: Floats,
     mix: Floats,
     removing: Floats,
     totals: Floats,
     burn: Floats | None = None,
 ) -> Step:
-    """One period: harvest, fire, salvage, regeneration, roading and land changes.
+    """One period: actions, fire, salvage, regeneration, succession, roading and land changes.
 
     Fire is the average unless `burn` is given. The period's entries of `totals` are filled in.
     """
     routes = forest.routes
     burn = forest.burn[period] if burn is None else burn
-    roaded, burnt = _burn_and_age(land.roaded - harvest, burn)
+    exposed, cleared = act(forest, period, land.roaded, acted)
+    roaded, burnt = _burn_and_age(exposed, burn)
     salvaged = burnt * forest.salvage_share[period]
 
-    cleared = on_routes(forest, routes.after_harvest[period], harvest)
-    cleared += on_routes(forest, routes.after_fire[period], burnt)
-    planted = cleared[..., None] * mix
+    planted = (cleared + on_routes(forest, routes.after_fire[period], burnt))[..., None] * mix
     restarting = add_up(routes.targets, planted, len(forest.strata))
     roaded[..., 0] += restarting
+    roaded = succeed(forest, period, roaded)
 
     unroaded = land.unroaded
     if unroaded.size:
         unroaded, lost = _burn_and_age(unroaded, burn[..., None, :, :])
         unroaded[..., 0] += lost.sum(-1)
+        unroaded = succeed(forest, period, unroaded)
         opened = forest.roaded_in == period
         roaded += unroaded[..., opened, :, :].sum(-3)
         unroaded[..., opened, :, :] = 0
-    roaded += forest.additions[period]
-    for index, removal in enumerate(forest.removals):
-        if removal.period == period:
-            state = (..., removal.stratum, removal.age_class)
-            taken = np.minimum(roaded[state], removing[index])
-            roaded[state] -= taken
-            totals[..., forest.removal_total(index)] = taken
+    _change_land(forest, period, roaded, removing, totals)
 
-    recovered = harvest + salvaged
-    measure(forest, period, totals, land, harvest, recovered)
-    payoff = weighted_sum(recovered, forest.payoff[period])
-    payoff -= (restarting * forest.planting_cost).sum(-1)
-    return Step(land, harvest, salvaged, planted, payoff, Land(roaded, unroaded))
+    measure(forest, period, totals, land.standing, acted, salvaged)
+    earned = stratum_sums(salvaged, forest.payoff[period]) - restarting * forest.planting_cost
+    for a, action in enumerate(forest.actions):
+        earned += stratum_sums(acted[..., a, :, :], action.payoff[period])
+    return Step(land, acted, exposed, salvaged, planted, earned, Land(roaded, unroaded))
 
 
 def finish(forest: Forest, land: Land, totals: Floats) -> Floats:
     """Fill in the totals of period N+1, and return the terminal payoff."""
-    nothing = np.zeros_like(land.roaded)
-    measure(forest, forest.periods, totals, land, nothing, nothing)
+    measure(forest, forest.periods, totals, land.standing)
     return weighted_sum(land.roaded, forest.terminal)
 
 
 def follow(forest: Forest, policy: Policy, keep_steps: bool = False) -> Course:
     """Replay a policy under average fire, from period `forest.start`."""
     payoffs, totals, steps = np.zeros(forest.periods + 1), opening_totals(forest), []
-    land = Land.opening(forest)
+    land, by_stratum = Land.opening(forest), np.zeros(len(forest.strata))
     for t in range(forest.start, forest.periods):
-        harvest = land.roaded * policy.cut[t]
-        step = step_forward(forest, t, land, harvest, policy.mix[t], policy.removing, totals)
+        acted = land.roaded * policy.acts[t]
+        step = step_forward(forest, t, land, acted, policy.mix[t], policy.removing, totals)
         payoffs[t], land = step.payoff, step.after
+        by_stratum += forest.weights[t] * step.earned
         if keep_steps:
             steps.append(step)
     payoffs[-1] = finish(forest, land, totals)
-    return Course(payoffs, totals, steps)
+    by_stratum += forest.weights[-1] * stratum_sums(land.roaded, forest.terminal)
+    return Course(payoffs, totals, steps, by_stratum)
 
 
 def taken_up(forest: Forest, period: int, land: Land, history: Floats) -> Forest:
@@ -152,21 +183,31 @@ def opening_totals(forest: Forest) -> Floats:
 
 
 def measure(
-    forest: Forest, period: int, totals: Floats, land: Land, harvest: Floats, recovered: Floats
+    forest: Forest,
+    period: int,
+    totals: Floats,
+    standing: Floats,
+    acted: Floats | None = None,
+    salvaged: Floats | None = None,
 ) -> None:
-    """Fill in each measure's total for one period. `recovered` is harvest and salvage."""
-    standing = land.standing if any(m.is_standing for m in forest.measures) else land.roaded
-    for index, m in enumerate(forest.measures):
-        area = standing if m.is_standing else recovered if m.with_salvage else harvest
-        total = weighted_sum(area[..., m.strata, :], m.per_hectare)
-        totals[..., forest.measure_total(index, period)] = total
+    """Fill in each tally's total for one period."""
+    tallied = forest.by_tally(totals)[..., period]
+    tallied[...] = 0
+    for m in forest.measures:
+        counted = [(standing, m.per_hectare)] if m.is_standing else []
+        if acted is not None:
+            counted += [(acted[..., a, :, :], adds[period]) for a, adds in m.actions.items()]
+        if salvaged is not None and m.with_salvage:
+            counted.append((salvaged, m.per_hectare))
+        if sums := [stratum_sums(area[..., m.strata, :], adds) for area, adds in counted]:
+            tallied += add_up(m.tally, sum(sums[1:], sums[0]), forest.tallies)
 
 
 def on_routes(forest: Forest, taken: Ints, area: Floats) -> Floats:
     """(..., M): the area that takes each route."""
     if taken.shape[-1] == 1:
         area = np.einsum("...k->...", area)[..., None]  # much quicker than sum on a short axis
-    return add_up(taken, area, len(forest.routes.source))
+    return add_up(taken, area, len(forest.routes.source) + 1)[..., :-1]
 
 
 def as_shares(part: Floats, whole: Floats, otherwise: Floats | float = 0.0) -> Floats:
@@ -188,3 +229,22 @@ def _burn_and_age(area: Floats, burn: Floats) -> tuple[Floats, Floats]:
     older[..., 0] = 0
     older[..., -1] += survivors[..., -1]
     return older, burnt
+
+
+def succeed(forest: Forest, period: int, area: Floats) -> Floats:
+    """(..., S, k): land that has just grown or restarted, after succession."""
+    if move := forest.succession[period]:
+        return area * move.unmoved(forest.volume.shape) + move.forward(area)
+    return area
+
+
+def _change_land(
+    forest: Forest, period: int, roaded: Floats, removing: Floats, totals: Floats
+) -> None:
+    roaded += forest.additions[period]
+    for index, removal in enumerate(forest.removals):
+        if removal.period == period:
+            state = (..., removal.stratum, removal.age_class)
+            taken = np.minimum(roaded[state], removing[index])
+            roaded[state] -= taken
+            totals[..., forest.removal_total(index)] = taken

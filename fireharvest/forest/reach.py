@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fireharvest.forest.arrays import Bools, Floats, Forest
+from fireharvest.forest.arrays import Bools, Floats, Forest, Ints
 from fireharvest.forest.dynamics import Land, finish, opening_totals, step_forward
 
 
@@ -26,9 +26,9 @@ def reachable_states(forest: Forest) -> Bools:
     unroaded, totals = forest.unroaded, opening_totals(forest)
     for t in range(forest.periods):
         land = Land(states[t].astype(float), np.sign(unroaded))
-        half = land.roaded * forest.cuttable[t] / 2
+        some = land.roaded * forest.allowed(t) / (len(forest.actions) + 1)
         after = step_forward(
-            forest, t, land, half, forest.routes.shares, _none(forest), totals
+            forest, t, land, some, forest.routes.shares, _none(forest), totals
         ).after
         states[t + 1] |= after.roaded > 0
         unroaded = after.unroaded
@@ -38,29 +38,41 @@ def reachable_states(forest: Forest) -> Bools:
 def decided_states(forest: Forest) -> Bools:
     """The reachable states of strata whose area some decision can change."""
     routes, states = forest.routes, reachable_states(forest)
-    decided = np.asarray((states[:-1] & forest.cuttable).any((0, 2)))
+    decided = np.zeros(len(forest.strata), bool)
+    for action in forest.actions:
+        decided |= (states[:-1] & action.allowed).any((0, 2))
     decided[routes.source[routes.is_choice]] = True
     decided[[removal.stratum for removal in forest.removals]] = True
-    while not decided[downstream := routes.targets[decided[routes.source]]].all():
+    source, target = links(forest)
+    while not decided[downstream := target[decided[source]]].all():
         decided[downstream] = True
     return states & decided[:, None]
 
 
+def links(forest: Forest) -> tuple[Ints, Ints]:
+    """The strata that land can leave, each beside one that it can arrive in."""
+    routes, strata, classes = forest.routes, len(forest.strata), len(forest.ages)
+    pairs = [(routes.source[:, None] * strata + routes.targets).ravel()]
+    for moves in (forest.succession, *(action.stays for action in forest.actions)):
+        distinct = {id(move): move for move in moves}.values()
+        pairs += [move.source // classes * strata + move.target // classes for move in distinct]
+    source, target = np.divmod(np.unique(np.concatenate(pairs)), strata)
+    return source, target
+
+
 def background(forest: Forest, states: Bools) -> Background:
-    """Run the dynamics with no harvest, handing land over as it reaches a modelled stratum."""
+    """Run the dynamics with no action, handing land over as it reaches a modelled stratum."""
     modelled = np.asarray(states.any((0, 2)))[:, None]
     entering = np.zeros(states.shape)
     payoffs, totals = np.zeros(forest.periods + 1), opening_totals(forest)
-    land, no_harvest = Land.opening(forest), np.zeros(forest.volume.shape)
+    land, idle = Land.opening(forest), np.zeros((len(forest.actions), *forest.volume.shape))
     for t in range(forest.start, forest.periods + 1):
         entering[t] = land.roaded * modelled
         land = Land(land.roaded - entering[t], land.unroaded)
         if t == forest.periods:
             payoffs[t] = finish(forest, land, totals)
         elif land.roaded.any() or land.unroaded.any():
-            step = step_forward(
-                forest, t, land, no_harvest, forest.routes.shares, _none(forest), totals
-            )
+            step = step_forward(forest, t, land, idle, forest.routes.shares, _none(forest), totals)
             payoffs[t], land = step.payoff, step.after
         else:
             land = Land(forest.additions[t], land.unroaded)

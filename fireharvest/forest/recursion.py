@@ -1,20 +1,60 @@
-"""The worth of a hectare, backwards in time."""
+"""The worth of a hectare, backwards in time.
 
+Values are in the money of their own period. So are `prices`, which give what a unit of each tally
+earns in one period. The steps take values and prices with a leading axis, for many futures at once.
+"""
+
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from fireharvest.forest.arrays import Floats, Forest
+from fireharvest.forest.arrays import Bools, Floats, Forest, Measure
 from fireharvest.forest.dynamics import Policy
 
 
 @dataclass(frozen=True)
-class Options:
-    """What a hectare is worth in one period, in that period's money."""
+class Ahead:
+    """What land is worth once the period's actions are over, and before its fire."""
 
-    cut: Floats  # (S, k) if it is cut; -inf where it may not be
+    burnt: Floats  # (S, k) if it burns: its salvage, and its restart
+    survives: Floats  # (S, k)
+    restart: Floats  # (M,) of cleared land on each route
+    mix: Floats  # (M, W) the best regeneration
+
+    def hold(self, burn: Floats) -> Floats:
+        hold = (self.burnt - self.survives) * burn
+        hold += self.survives
+        return hold
+
+
+@dataclass(frozen=True)
+class Options:
+    """What a hectare is worth as a period starts."""
+
+    acts: Floats  # (A, S, k) if it is given each action; -inf where it may not be
     hold: Floats  # (S, k) if it is left to grow or burn
     mix: Floats  # (M, W) the best regeneration
+
+    @property
+    def cut(self) -> Floats:
+        return self.acts[..., 0, :, :]
+
+    @property
+    def best(self) -> Floats:
+        return np.asarray(np.maximum(self.acts.max(-3), self.hold))
+
+    def choose(self, acts: Bools) -> Floats:
+        """Mark the best action in the (A, S, k) `acts`, if it beats none, and return `best`."""
+        best = self.hold
+        acts = np.moveaxis(acts, -3, 0) if best.ndim > 2 else acts
+        for a in range(len(acts)):
+            worth = self.acts[..., a, :, :]
+            np.greater(worth, best, out=acts[a])
+            if a:
+                acts[:a] &= ~acts[a]
+            best = np.maximum(worth, best)
+        return best
 
 
 def step_back(
@@ -24,43 +64,86 @@ def step_back(
     prices: Floats | None = None,
     count_payoffs: bool = True,
 ) -> Options:
-    """One period, given the (S, k) values of the next and a price on each measure.
+    """One period, given the (S, k) values of the next.
 
-    cut  = payoff + restart(after_harvest)
     hold = p * (fraction * payoff + restart(after_fire)) + (1 - p) * alpha * later[next class]
+    act  = its payoff + restart(its route), or its payoff + hold[the class that it leads to]
     """
-    routes, burn = forest.routes, forest.burn[period]
+    ahead = look_ahead(forest, period, later, prices, count_payoffs)
+    hold = ahead.hold(forest.burn[period])
+    acts = action_values(forest, period, hold, ahead.restart, prices, count_payoffs)
+    return Options(acts, hold, ahead.mix)
+
+
+def look_ahead(
+    forest: Forest,
+    period: int,
+    later: Floats,
+    prices: Floats | None = None,
+    count_payoffs: bool = True,
+) -> Ahead:
+    routes, later = forest.routes, before_succession(forest, period, later)
     planting_cost = forest.planting_cost if count_payoffs else 0
-    targets = (forest.alpha * later[:, 0] - planting_cost)[routes.targets]
+    targets = (forest.alpha * later[..., 0] - planting_cost)[..., routes.targets]
     mix = routes.shares
     if routes.is_choice.any():
-        best = np.where(routes.shares > 0, targets, -np.inf).argmax(1)
-        mix = np.where(routes.is_choice[:, None], np.arange(mix.shape[1]) == best[:, None], mix)
-    restart = (mix * targets).sum(1)
+        best = np.where(routes.shares > 0, targets, -np.inf).argmax(-1)
+        mix = np.where(routes.is_choice[:, None], np.arange(mix.shape[1]) == best[..., None], mix)
+    restart = (mix * targets).sum(-1)
 
-    salvaged = forest.payoff[period] * count_payoffs
-    priced = [] if prices is None else zip(forest.measures, prices.tolist(), strict=True)
-    earning = [(measure, price) for measure, price in priced if price and not measure.is_standing]
-    for measure, price in earning:
-        if measure.with_salvage:
-            salvaged[measure.strata] += price * measure.per_hectare
-    cut = salvaged + restart[routes.after_harvest[period]]
-    for measure, price in earning:
-        if not measure.with_salvage:
-            cut[measure.strata] += price * measure.per_hectare
-    np.copyto(cut, -np.inf, where=~forest.cuttable[period])
+    # In place, since decomposition spends much of its time here.
+    burnt = np.multiply(forest.payoff[period], count_payoffs, out=np.empty(later.shape))
+    for measure, price in _priced(forest, prices, lambda measure: measure.with_salvage):
+        burnt[..., measure.strata, :] += price * measure.per_hectare
+    burnt *= forest.salvage_share[period]
+    burnt += restart[..., routes.after_fire[period]]
+    return Ahead(burnt, one_class_on(later, forest.alpha), restart, mix)
 
-    survives = np.empty(later.shape)
-    np.multiply(later.reshape(-1)[1:], forest.alpha, out=survives.reshape(-1)[:-1])
-    survives[:, -1] = forest.alpha * later[:, -1]
-    # In place, since decomposition spends most of its time here.
-    hold = salvaged
-    hold *= forest.salvage_share[period]
-    hold += restart[routes.after_fire[period]]
-    hold -= survives
-    hold *= burn
-    hold += survives
-    return Options(cut, hold, mix)
+
+def action_values(
+    forest: Forest,
+    period: int,
+    hold: Floats,
+    restart: Floats,
+    prices: Floats | None = None,
+    count_payoffs: bool = True,
+) -> Floats:
+    """(A, S, k), given the worth of land that faces the fire and of land that is cleared."""
+    lead = hold.shape[:-2]
+    acts = np.empty((*lead, len(forest.actions), *forest.volume.shape))
+    restart = np.concatenate([restart, np.zeros((*lead, 1))], -1)  # for land that takes no route
+    for a, action in enumerate(forest.actions):
+        worth, payoff = acts[..., a, :, :], action.payoff[period] if count_payoffs else 0
+        np.add(payoff, restart[..., action.route[period]], out=worth)
+        if move := action.stays[period]:
+            worth += move.backward(hold)
+        np.copyto(worth, -np.inf, where=~action.allowed[period])
+    for measure, price in _priced(forest, prices, lambda measure: not measure.is_standing):
+        for a, adds in measure.actions.items():
+            acts[..., a, measure.strata, :] += price * adds[period]
+    return acts
+
+
+def standing_value(forest: Forest, prices: Floats, onto: Floats | None = None) -> Floats:
+    """(S, k): what a hectare earns just by standing as a period starts, added `onto` a value."""
+    value = np.zeros((*prices.shape[:-1], *forest.volume.shape)) if onto is None else onto
+    for measure, price in _priced(forest, prices, lambda measure: measure.is_standing):
+        value[..., measure.strata, :] += price * measure.per_hectare
+    return value
+
+
+def before_succession(forest: Forest, period: int, later: Floats) -> Floats:
+    if move := forest.succession[period]:
+        return later * move.unmoved(forest.volume.shape) + move.backward(later)
+    return later
+
+
+def one_class_on(later: Floats, alpha: float) -> Floats:
+    """(S, k): the discounted value of each class's next. The oldest is its own next."""
+    value = np.empty(later.shape)
+    np.multiply(later.reshape(-1)[1:], alpha, out=value.reshape(-1)[:-1])  # one flat shift
+    value[..., -1] = alpha * later[..., -1]
+    return value
 
 
 def best_policy(
@@ -75,25 +158,31 @@ def best_policy(
     period's money, and its other entries are taken as known.
     """
     current = prices / forest.weights[forest.total_periods()]
-    by_measure = forest.by_measure(current)
-    cut = np.zeros(forest.cuttable.shape, bool)
+    by_tally = forest.by_tally(current)
+    acts = np.zeros((forest.periods, len(forest.actions), *forest.volume.shape), bool)
     mix = np.zeros((forest.periods, *forest.routes.shares.shape))
     removing = np.zeros(len(forest.removals))
     value = forest.terminal * count_payoffs
     for period in range(forest.periods, forest.start - 1, -1):
         if period < forest.periods:
-            options = step_back(forest, period, value, by_measure[:, period], count_payoffs)
-            np.greater(options.cut, options.hold, out=cut[period])
-            mix[period] = options.mix
-            value = np.maximum(options.cut, options.hold, out=options.hold)
-        for measure, price in zip(forest.measures, by_measure[:, period].tolist(), strict=True):
-            if price and measure.is_standing:
-                value[measure.strata] += price * measure.per_hectare
+            options = step_back(forest, period, value, by_tally[:, period], count_payoffs)
+            value, mix[period] = options.choose(acts[period]), options.mix
+        value = standing_value(forest, by_tally[:, period], value)
         if period > forest.start:
             _offer_removals(forest, period - 1, current, value, removing)
         if values is not None:
             value = values[period] = np.where(np.isnan(values[period]), value, values[period])
-    return Policy(cut, mix, removing)
+    return Policy(acts, mix, removing)
+
+
+def _priced(
+    forest: Forest, prices: Floats | None, counts: Callable[[Measure], bool]
+) -> Iterator[tuple[Measure, Floats]]:
+    """The measures that count and have a price, each with the (its strata, 1) prices."""
+    if prices is not None:
+        for measure in filter(counts, forest.measures):
+            if (price := prices[..., measure.tally]).any():
+                yield measure, price[..., None]
 
 
 def _offer_removals(

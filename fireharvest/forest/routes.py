@@ -1,61 +1,82 @@
-"""The regeneration section as routes from one stratum to others."""
+"""Where cleared land restarts, as routes from one stratum to others."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from fireharvest.forest.arrays import Bools, Ints, Routes
+from fireharvest.forest.arrays import CAUSES, Bools, Ints, Routes, Stratum
 from fireharvest.forest.rules import Grid
 from fireharvest.scenario.schema import Regeneration
+
+Restart = Sequence[str] | Mapping[str, float] | None  # a choice, fixed shares, or its own type
 
 
 @dataclass(frozen=True)
 class Route:
     source: int
-    is_fire: bool
+    cause: str
     is_choice: bool
-    shares: dict[tuple[str, str], float]  # by stratum, which may not exist yet
+    shares: dict[Stratum, float]  # which may not exist yet
 
 
-def find_routes(
-    regeneration: Regeneration, grid: Grid, ever_cut: Bools, ever_burnt: Bools
-) -> tuple[list[Route], list[Ints]]:
-    """Every route, and the one that each cut and each burnt hectare takes."""
-    routes: list[Route] = []
-    taken = []
-    for key, happens in (("after_harvest", ever_cut), ("after_fire", ever_burnt)):
-        # Restart 0 is the land's own type, 1 is the forest-wide setting, and the rules follow.
-        restarts = [None, *(getattr(part, key) for part in (regeneration, *regeneration.rules))]
-        numbers = [None if to is None else number for number, to in enumerate(restarts)]
-        winner = grid.layered(1, regeneration.rules, numbers[2:]).astype(np.intp) * happens[:, None]
-        pairs = np.arange(len(grid.strata))[:, None] * len(restarts) + winner
-        distinct, position = np.unique(pairs, return_inverse=True)
-        taken.append(len(routes) + position.reshape(pairs.shape))
+def shares_of(source: Stratum, becomes: Restart) -> dict[Stratum, float]:
+    given = becomes if isinstance(becomes, Mapping) else dict.fromkeys(becomes or [source.type], 1)
+    total = sum(given.values())
+    return {source.turned(name): part / total for name, part in given.items() if part}
+
+
+class RouteFinder:
+    """Gathers the routes that some land takes, and numbers them."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+        self.routes: list[Route] = []
+
+    def add(self, cause: str, restarts: Sequence[Restart], chosen: Ints) -> Ints:
+        """The route of each class, given its position in `restarts`. -1 stays -1."""
+        pairs = np.arange(len(self.grid.strata))[:, None] * len(restarts) + chosen
+        distinct, position = np.unique(pairs[chosen >= 0], return_inverse=True)
+        taken = np.full(pairs.shape, -1, np.intp)
+        taken[chosen >= 0] = len(self.routes) + position
         for source, number in (divmod(pair, len(restarts)) for pair in distinct.tolist()):
-            region, own_type = grid.strata[source]
-            restart = restarts[number] or [own_type]
-            is_list = isinstance(restart, list)
-            given = dict.fromkeys(restart, 1.0) if is_list else dict(restart)
-            total = sum(given.values())
-            shares = {(region, name): part / total for name, part in given.items() if part}
-            routes.append(Route(source, key == "after_fire", is_list and len(given) > 1, shares))
-    return routes, taken
+            restart = restarts[number]
+            is_choice = isinstance(restart, list) and len(restart) > 1
+            shares = shares_of(self.grid.strata[source], restart)
+            self.routes.append(Route(source, cause, is_choice, shares))
+        return taken
 
+    def regenerate(self, regeneration: Regeneration, cause: str, happens: Bools) -> Ints:
+        """(N or 1, S, k or 1): the route after harvest or fire, in the strata where it happens."""
+        # Restart 0 is the land's own type, 1 is the forest-wide setting, and the rules follow.
+        parts = (regeneration, *regeneration.rules)
+        restarts = [None, *(getattr(part, f"after_{cause}") for part in parts)]
+        numbers = [None if to is None else number for number, to in enumerate(restarts)]
+        winner = self.grid.layered(1, regeneration.rules, numbers[2:]).astype(np.intp)
+        return self.add(cause, restarts, winner * happens[:, None])
 
-def as_arrays(routes: list[Route], taken: list[Ints], grid: Grid) -> Routes:
-    source = np.array([route.source for route in routes], np.intp)
-    width = max(len(route.shares) for route in routes)
-    targets, shares = np.repeat(source[:, None], width, 1), np.zeros((len(routes), width))
-    for row, route in enumerate(routes):
-        targets[row, : len(route.shares)] = [grid.index[stratum] for stratum in route.shares]
-        shares[row, : len(route.shares)] = list(route.shares.values())
-    after_harvest, after_fire = (np.broadcast_to(t, (grid.periods, *t.shape[1:])) for t in taken)
-    return Routes(
-        after_harvest=after_harvest,
-        after_fire=after_fire,
-        source=source,
-        is_fire=np.array([route.is_fire for route in routes]),
-        is_choice=np.array([route.is_choice for route in routes]),
-        targets=targets,
-        shares=shares,
-    )
+    @property
+    def reached(self) -> set[Stratum]:
+        return {stratum for route in self.routes for stratum in route.shares}
+
+    def by_period(self, taken: Ints) -> Ints:
+        """(N, S, k or 1), with M for land that takes no route."""
+        numbered = np.where(taken < 0, len(self.routes), taken)
+        return np.broadcast_to(numbered, (self.grid.periods, *taken.shape[1:]))
+
+    def as_arrays(self, after_fire: Ints) -> Routes:
+        routes = self.routes
+        source = np.array([route.source for route in routes], np.intp)
+        width = max(len(route.shares) for route in routes)
+        targets, shares = np.repeat(source[:, None], width, 1), np.zeros((len(routes), width))
+        for row, route in enumerate(routes):
+            targets[row, : len(route.shares)] = [self.grid.index[s] for s in route.shares]
+            shares[row, : len(route.shares)] = list(route.shares.values())
+        return Routes(
+            after_fire=self.by_period(after_fire),
+            source=source,
+            cause=np.array([CAUSES.index(route.cause) for route in routes], np.intp),
+            is_choice=np.array([route.is_choice for route in routes]),
+            targets=targets,
+            shares=shares,
+        )

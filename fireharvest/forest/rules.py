@@ -5,31 +5,41 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fireharvest.forest.arrays import Floats, Ints
-from fireharvest.scenario.schema import Limit, Selector
+from fireharvest.forest.arrays import Floats, Forest, Ints, Stratum
+from fireharvest.scenario.schema import Classes, Limit, Place, Selector
 
 
 class Grid:
     """The periods, strata and classes that a rule selects from."""
 
-    def __init__(self, periods: int, strata: list[tuple[str, str]], ages: Floats) -> None:
+    def __init__(self, periods: int, zones: list[str], strata: list[Stratum], ages: Floats) -> None:
         self.periods = periods
         self.strata = strata
         self.ages = ages
+        self.shape = (len(strata), len(ages))
         self.index = {stratum: index for index, stratum in enumerate(strata)}
+        labels = np.array([stratum.label for stratum in strata], object)
+        # Each stratum's name under "region", each zone and "type".
+        self.names = dict(zip(("region", *zones, "type"), labels.T, strict=True))
         self._of_type: dict[str, list[int]] = defaultdict(list)
-        for index, (_, name) in enumerate(strata):
-            self._of_type[name].append(index)
+        for index, stratum in enumerate(strata):
+            self._of_type[stratum.type].append(index)
 
-    def strata_of(self, rule: Selector) -> Ints:
-        chosen: Sequence[int] = range(len(self.strata))
+    @classmethod
+    def of(cls, forest: Forest) -> "Grid":
+        return cls(forest.periods, forest.zones, forest.strata, forest.ages)
+
+    def strata_of(self, rule: Place) -> Ints:
+        chosen = np.arange(len(self.strata))
         if rule.type is not None:
-            chosen = [index for name in rule.type for index in self._of_type.get(name, ())]
-        if rule.region is not None:
-            chosen = [index for index in chosen if self.strata[index][0] in rule.region]
-        return np.array(chosen, np.intp)
+            typed = [index for name in rule.type for index in self._of_type.get(name, ())]
+            chosen = np.array(typed, np.intp)
+        for key, wanted in {"region": rule.region, **(rule.zone or {})}.items():
+            if wanted is not None:
+                chosen = chosen[np.isin(self.names[key][chosen], np.array(wanted, object))]
+        return chosen
 
-    def classes_of(self, rule: Selector) -> slice:
+    def classes_of(self, rule: Classes) -> slice:
         first = 0 if rule.from_age is None else int((self.ages < rule.from_age).sum())
         stop = len(self.ages) if rule.to_age is None else int((self.ages <= rule.to_age).sum())
         return slice(first, stop)
@@ -51,6 +61,11 @@ class Grid:
             periods = slice((rule.from_period or 1) - 1, rule.to_period)
             values[periods, self.strata_of(rule), self.classes_of(rule)] = setting
         return values
+
+    def last_rows(self, rows: Sequence[Selector], numbers: Sequence[int]) -> Ints:
+        """(N or 1, S, k): the last of these rows of a table that selects each class, or -1."""
+        last = self.layered(-1, [rows[number] for number in numbers], numbers).astype(np.intp)
+        return np.broadcast_to(last, (len(last), *self.shape))
 
 
 def selected_periods(rule: Selector, periods: int) -> range:

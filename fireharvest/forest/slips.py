@@ -3,22 +3,27 @@
 from collections.abc import Iterator
 
 from fireharvest.errors import Problem
-from fireharvest.forest.arrays import Forest
-from fireharvest.forest.classes import age_classes, rule_ages, selectors
+from fireharvest.forest.arrays import Forest, weighted_sum
+from fireharvest.forest.classes import age_classes, longest_delay, rule_ages, selectors
+from fireharvest.forest.dynamics import Land
 from fireharvest.forest.reach import reachable_states
 from fireharvest.forest.rules import Grid, selected_periods
+from fireharvest.forest.treatment_slips import treatment_slips
 from fireharvest.scenario.curves import read_off
 from fireharvest.scenario.load import Scenario
+from fireharvest.scenario.schema import Classes, Selector
 from fireharvest.tables.names import name_key
-from fireharvest.words import listing, quoted, suggestion
+from fireharvest.words import amount, listing, quoted, suggestion
 
 NOTABLE_GROWTH = 0.05
+NOTABLE_STOCK = 0.02
 
 
 def warnings_about(scenario: Scenario, forest: Forest) -> list[Problem]:
     """All of a scenario's warnings."""
     found = [*scenario.warnings, *_idle_rules(scenario, forest), *_too_few_classes(scenario)]
-    found += [*_stray_curves(scenario, forest), *_stray_regions(scenario)]
+    found += [*_stray_curves(scenario, forest), *_stray_places(scenario)]
+    found += [*_moved_stock(scenario, forest), *treatment_slips(scenario, forest)]
     if not _can_be_cut(forest):
         message = "nothing can ever be cut; check `allowed`, `min_age`, `min_volume` and `roading`"
         found.append(scenario.problem(message, "harvest"))
@@ -28,17 +33,34 @@ def warnings_about(scenario: Scenario, forest: Forest) -> list[Problem]:
 def _can_be_cut(forest: Forest) -> bool:
     if (forest.cuttable[0] & (forest.inventory > 0)).any():  # nearly always, and much quicker
         return True
-    return bool((forest.cuttable & reachable_states(forest)[:-1]).any())
+    states = reachable_states(forest)[:-1]
+    return any((action.allowed & (action.takes > 0) & states).any() for action in forest.actions)
+
+
+def _moved_stock(scenario: Scenario, forest: Forest) -> Iterator[Problem]:
+    true = forest.stock_at_true_ages
+    classed = float(weighted_sum(Land.opening(forest).standing, forest.volume))
+    if abs(classed - true) > NOTABLE_STOCK * true:
+        is_split = scenario.settings.horizon.inventory_ages == "split"
+        advice = "use shorter periods or more classes"
+        size = f" ({classed / true - 1:+.1%})" if true else ""
+        message = (
+            f"in age classes the opening growing stock is {amount(classed)} m3{size}, against "
+            f"{amount(true)} m3 at the stands' true ages; "
+            + (advice if is_split else f"set `horizon.inventory_ages: split`, or {advice}")
+        )
+        yield scenario.problem(message, "horizon")
 
 
 def _idle_rules(scenario: Scenario, forest: Forest) -> Iterator[Problem]:
-    grid = Grid(forest.periods, forest.strata, forest.ages)
+    grid = Grid.of(forest)
     for rule, path in selectors(scenario.settings):
         if not len(grid.strata_of(rule)):
             reason = "no land is, or can become, of that type and region"
-        elif not len(forest.ages[grid.classes_of(rule)]):
+            reason += " in that zone" * bool(rule.zone)
+        elif isinstance(rule, Classes) and not len(forest.ages[grid.classes_of(rule)]):
             reason = f"the classes stand for ages {listing(f'{age:g}' for age in forest.ages)}"
-        elif not selected_periods(rule, forest.periods):
+        elif isinstance(rule, Selector) and not selected_periods(rule, forest.periods):
             reason = f"the horizon ends with period {forest.periods}"
         else:
             continue
@@ -47,7 +69,7 @@ def _idle_rules(scenario: Scenario, forest: Forest) -> Iterator[Problem]:
 
 def _stray_curves(scenario: Scenario, forest: Forest) -> Iterator[Problem]:
     """A type misspelt in some rows of a long table takes their points from the real curve."""
-    curves, used = scenario.settings.volume_curves, {timber for _, timber in forest.strata}
+    curves, used = scenario.settings.volume_curves, {s.type for s in forest.strata}
     by_ages: dict[frozenset[float], list[str]] = {}
     for name in sorted(used):
         by_ages.setdefault(frozenset(curves[name]), []).append(name)
@@ -62,15 +84,21 @@ def _stray_curves(scenario: Scenario, forest: Forest) -> Iterator[Problem]:
             yield scenario.problem(message + f"; {hint}" * bool(lacking), "volume_curves", name)
 
 
-def _stray_regions(scenario: Scenario) -> Iterator[Problem]:
-    """With no `regions` to check against, a misspelling in the inventory is a new region."""
+def _stray_places(scenario: Scenario) -> Iterator[Problem]:
+    """With no list to check against, a misspelling in the inventory is a new region or zone."""
+    for first, name in _lookalikes([] if scenario.settings.regions else scenario.regions):
+        message = f"{first} and {name} are read as two regions"
+        yield scenario.problem(f"{message}; if they are, list them under `regions`", "inventory")
+    for zone, values in scenario.zones.items():
+        for first, name in _lookalikes(values):
+            yield scenario.problem(f"{first} and {name} are read as two values of {zone}", "zones")
+
+
+def _lookalikes(names: list[str]) -> Iterator[tuple[str, str]]:
     seen: dict[str, str] = {}
-    for name in () if scenario.settings.regions else scenario.regions:
+    for name in names:
         if (first := seen.setdefault("".join(filter(str.isalnum, name_key(name))), name)) != name:
-            message = f"{quoted(first)} and {quoted(name)} are read as two regions"
-            yield scenario.problem(
-                f"{message}; if they are, list them under `regions`", "inventory"
-            )
+            yield quoted(first), quoted(name)
 
 
 def _too_few_classes(scenario: Scenario) -> Iterator[Problem]:
@@ -83,8 +111,9 @@ def _too_few_classes(scenario: Scenario) -> Iterator[Problem]:
             message = f"{oldest}, too young for {age:g}; raise `horizon.age_classes` to {needed}"
             yield scenario.problem(message, *path)
     for name, curve in scenario.settings.volume_curves.items():
-        reached, final = read_off(curve, [classes.ages[-1], max(curve)])
-        if max(curve) > classes.ages[-1] and final > reached * (1 + NOTABLE_GROWTH):
+        last = classes.ages[-1] - longest_delay(scenario.settings)
+        reached, final = read_off(curve, [last, max(curve)])
+        if max(curve) > last and final > reached * (1 + NOTABLE_GROWTH):
             message = f"{oldest}, but {quoted(name)} grows on to age {max(curve):g}; add classes"
             yield scenario.problem(message, "horizon", "age_classes")
             return

@@ -1,11 +1,12 @@
 """One hectare managed alone, for ever, at one period's settings."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from fireharvest.errors import SolverError
-from fireharvest.forest.arrays import Bools, Floats, Forest, add_up
+from fireharvest.forest.arrays import Bools, Floats, Forest, Ints, Move, add_up
 from fireharvest.forest.dynamics import on_routes
 from fireharvest.forest.recursion import step_back
 
@@ -16,21 +17,28 @@ MOST_STRATA_DENSE = 1000  # up to here a dense solve takes less time than import
 @dataclass(frozen=True)
 class BestStands:
     value: Floats  # (S, k)
-    cut: Bools  # (S, k)
+    acts: Bools  # (A, S, k) the best action in each class, if any beats leaving it alone
+    mix: Floats  # (M, W) the best regeneration
+
+    @property
+    def cut(self) -> Bools:
+        return np.asarray(self.acts[0])
 
 
 def best_stands(forest: Forest, period: int) -> BestStands:
     """Policy iteration. It needs a discount rate above 0."""
     value = np.zeros(forest.volume.shape)
+    acts = np.zeros((len(forest.actions), *value.shape), bool)
+    only_ages = len(forest.actions) == 1 and not forest.succession[period]
+    evaluate = _evaluate_by_age if only_ages else _evaluate
     for iteration in range(MOST_ITERATIONS):
         options = step_back(forest, period, value)
-        cut = options.cut > options.hold
-        gain = np.maximum(options.cut, options.hold) - value
-        if iteration and gain.max() <= 1e-13 * np.abs(value).max():
-            return BestStands(value, cut)
-        previous, value = value, _evaluate(forest, period, cut, options.mix)
+        gain = options.choose(acts) - value
+        if iteration and gain.max() <= (1e-13 if only_ages else 1e-12) * np.abs(value).max():
+            return BestStands(value, acts, options.mix)
+        previous, value = value, evaluate(forest, period, acts, options.mix)
         if iteration and np.array_equal(previous, value):
-            return BestStands(value, cut)
+            return BestStands(value, acts, options.mix)
     raise SolverError("The stand values did not converge. Try a higher discount rate.")
 
 
@@ -61,9 +69,50 @@ def fire_adjusted_yields(forest: Forest, burn: Floats) -> Floats:
     return np.asarray(forest.volume * entering * survival**into_last / cycle)
 
 
-def _evaluate(forest: Forest, period: int, cut: Bools, mix: Floats) -> Floats:
-    """The value of keeping to one policy: a linear system in the values of class 0."""
+def _evaluate(forest: Forest, period: int, acts: Bools, mix: Floats) -> Floats:
+    """The value of keeping to one policy: value = earned + onward @ value, over all states."""
+    from scipy import sparse
+
+    routes, shape, size = forest.routes, forest.volume.shape, forest.volume.size
+    states, burn = np.arange(size), forest.burn[period].ravel()
+
+    def matrix(rows: Ints, columns: Ints, entries: Any, count: int = size, of: int = size) -> Any:
+        rows, columns, entries = (a.ravel() for a in np.broadcast_arrays(rows, columns, entries))
+        return sparse.csr_array((entries.astype(float), (rows, columns)), shape=(count, of))
+
+    def moving(move: Move) -> Any:
+        return matrix(move.source, move.target, move.share)
+
+    def routed(taken: Ints) -> Any:
+        return matrix(states.reshape(shape), taken, 1, of=len(mix) + 1)[:, :-1]
+
+    def only(share: Any) -> Any:
+        return matrix(states, states, share.ravel())
+
+    # From each state as the period starts: to the states that face the fire, and to the routes.
+    exposed, cleared, earned = only(~acts.any(0)), 0, np.zeros(size)
+    for chosen, action in zip(acts, forest.actions, strict=True):
+        exposed += only(chosen) @ moving(action.stays[period])
+        cleared += only(chosen) @ routed(action.route[period])
+        earned += (chosen * action.payoff[period]).ravel()
+    cleared += exposed @ only(burn) @ routed(routes.after_fire[period])
+    earned += exposed @ (burn * (forest.salvage_share[period] * forest.payoff[period]).ravel())
+    earned -= cleared @ (mix * forest.planting_cost[routes.targets]).sum(1)
+
+    grown = exposed @ matrix(states, states + (states % shape[1] < shape[1] - 1), 1 - burn)
+    grown += cleared @ matrix(
+        np.arange(len(mix))[:, None], routes.targets * shape[1], mix, len(mix)
+    )
+    succession = forest.succession[period]
+    onward = forest.alpha * grown @ (only(succession.unmoved(shape)) + moving(succession))
+    value: Floats = sparse.linalg.spsolve((sparse.eye_array(size) - onward).tocsc(), earned)
+    return value.reshape(shape)
+
+
+def _evaluate_by_age(forest: Forest, period: int, acts: Bools, mix: Floats) -> Floats:
+    """The same where land can only age or restart: a far smaller system, in class 0 alone."""
     routes, burn, strata = forest.routes, forest.burn[period], len(forest.strata)
+    cut, after_harvest = acts[0], forest.actions[0].route[period]
     burnt = ~cut * burn
     carried = ~cut * (1 - burn) * forest.alpha  # to the next class
     stays = 1 / (1 - carried[:, -1])  # the oldest class carries into itself
@@ -71,13 +120,13 @@ def _evaluate(forest: Forest, period: int, cut: Bools, mix: Floats) -> Floats:
 
     def earned(restart: Floats) -> Floats:
         payoff = forest.payoff[period] * (cut + burnt * forest.salvage_share[period])
-        after_harvest, after_fire = routes.after_harvest[period], routes.after_fire[period]
+        after_fire = routes.after_fire[period]
         total: Floats = payoff + cut * restart[after_harvest] + burnt * restart[after_fire]
         return total
 
     visits = _products_before(carried)  # discounted, of each class by a hectare of class 0
     visits[:, -1] *= stays
-    cleared = on_routes(forest, routes.after_harvest[period], visits * cut)
+    cleared = on_routes(forest, after_harvest, visits * cut)
     cleared += on_routes(forest, routes.after_fire[period], visits * burnt)
     links = forest.alpha * cleared[:, None] * mix
     sources = np.broadcast_to(routes.source[:, None], links.shape)

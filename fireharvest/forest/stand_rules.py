@@ -1,30 +1,41 @@
-"""What the harvest, fire and salvage sections say about each period, stratum and class."""
+"""What the growth, harvest, fire and salvage sections say about each period, stratum and class."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from fireharvest.forest.arrays import Bools, Floats
+from fireharvest.forest.growth import Adjustment, by_stratum
 from fireharvest.forest.rules import Grid
-from fireharvest.scenario.curves import read_off
-from fireharvest.scenario.schema import FireRate, Settings
+from fireharvest.scenario.schema import FireRate, Harvest, Settings
 
 
 @dataclass(frozen=True)
 class Stands:
-    """The fields of Forest with the same names, before they are repeated over periods."""
+    """Mostly the fields of Forest with the same names, before they are repeated over periods."""
 
     volume: Floats
-    revenue: Floats  # NaN where a price is needed and none is given
+    yields: dict[str, Floats]
+    revenue: Floats  # 0 where there is no price
+    is_unpriced: Bools  # there is volume, and nothing says what it earns
     harvest_cost: Floats
+    may_take: Bools  # `harvest.allowed`
     cuttable: Bools
     burn: Floats
-    salvage_share: Floats
+    recoverable: Floats  # the share of burnt volume that may be salvaged, whether or not it pays
 
     @property
     def payoff(self) -> Floats:
         return self.revenue - self.harvest_cost[:, None]
+
+    @property
+    def salvage_share(self) -> Floats:
+        return self.recoverable * (self.payoff > 0)
+
+    def holds(self, least_volume: Floats) -> Bools:
+        # Interpolation can land a rounding error short of a minimum that it meets exactly.
+        return self.volume * (1 + 1e-12) >= least_volume
 
 
 def stands(settings: Settings, grid: Grid) -> Stands:
@@ -36,34 +47,51 @@ def stands(settings: Settings, grid: Grid) -> Stands:
         )
 
     harvest, fire, years = settings.harvest, settings.fire, settings.horizon.period_years
-    volume = by_stratum(settings.volume_curves, grid)
-    allowed = setting(harvest, "allowed", 1) > 0
-    old_enough = grid.ages >= setting(harvest, "min_age", 0)
-    # Interpolation can land a rounding error short of a minimum that it meets exactly.
-    large_enough = volume * (1 + 1e-12) >= setting(harvest, "min_volume", 0)
-    cuttable = allowed & old_enough & large_enough & (volume > 0)
-    rates = [_period_rate(rule, years) for rule in fire.rules]
-    burn = grid.layered(_period_rate(fire, years) or 0, fire.rules, rates)
-    fraction = allowed * setting(settings.salvage, "fraction", 0)
-
+    growth = Adjustment.of(settings.growth, grid)
+    volume = by_stratum(settings.volume_curves, grid, growth)
+    yields = {
+        name: np.nan_to_num(by_stratum(curves, grid, growth))
+        for name, curves in settings.yields.items()
+    }
     revenue, harvest_cost = volume[None], np.zeros(len(grid.strata))
     if settings.objective == "value":
-        curves = by_stratum(settings.value_curves, grid)
-        revenue = np.where(np.isnan(curves), setting(harvest, "price", np.nan) * volume, curves)
-        is_sold = cuttable | ((fraction > 0) & (volume > 0))
-        revenue = np.where(np.isnan(revenue) & ~is_sold, 0, revenue)
+        curves = by_stratum(settings.value_curves, grid, growth)
+        priced = _sales(harvest, grid, {"volume": volume, **yields})
+        revenue = np.where(np.isnan(curves), priced, curves)
         costs = {name: region.harvest_cost for name, region in settings.regions.items()}
-        harvest_cost = np.array([costs.get(region, 0.0) for region, _ in grid.strata])
-    salvage_share = fraction * (revenue > harvest_cost[:, None])
-    return Stands(volume, revenue, harvest_cost, cuttable, burn, salvage_share)
+        harvest_cost = np.array([costs.get(stratum.region, 0.0) for stratum in grid.strata])
+
+    allowed = setting(harvest, "allowed", 1) > 0
+    rates = [_period_rate(rule, years) for rule in fire.rules]
+    stand = Stands(
+        volume=volume,
+        yields=yields,
+        revenue=np.nan_to_num(revenue),
+        is_unpriced=np.isnan(revenue) & (volume > 0),
+        harvest_cost=harvest_cost,
+        may_take=allowed,
+        cuttable=allowed & (grid.ages >= setting(harvest, "min_age", 0)) & (volume > 0),
+        burn=grid.layered(_period_rate(fire, years) or 0, fire.rules, rates),
+        recoverable=allowed * setting(settings.salvage, "fraction", 0),
+    )
+    return replace(stand, cuttable=stand.cuttable & stand.holds(setting(harvest, "min_volume", 0)))
 
 
-def by_stratum(curves: dict[str, dict[float, float]], grid: Grid) -> Floats:
-    """(S, k): each stratum's curve, or NaN if its type has none."""
-    missing = np.full(len(grid.ages), np.nan)
-    types = {name for _, name in grid.strata}
-    read = {name: read_off(curves[name], grid.ages) for name in types & curves.keys()}
-    return np.array([read.get(name, missing) for _, name in grid.strata])
+def _sales(harvest: Harvest, grid: Grid, products: dict[str, Floats]) -> Floats:
+    """(N or 1, S, k): the sum of price times yield, or NaN where no price is given."""
+
+    def price_of(name: str, given: float | dict[str, float] | None) -> float | None:
+        if given is None:
+            return None
+        return (given if isinstance(given, dict) else {"volume": given}).get(name, 0.0)
+
+    sales = np.zeros((1, *grid.shape))
+    for name, per_hectare in products.items():
+        usual = price_of(name, harvest.price)
+        exceptions = [price_of(name, rule.price) for rule in harvest.rules]
+        price = grid.layered(np.nan if usual is None else usual, harvest.rules, exceptions)
+        sales = sales + price * per_hectare
+    return sales
 
 
 def _period_rate(fire: FireRate, years: float) -> float | None:

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+import numpy as np
 from pyomo.core import Expression
 
-from fireharvest.model.draft import Draft, linear
+from fireharvest.model.areas import Area
+from fireharvest.model.draft import Draft
 
 
 def is_used(draft: Draft) -> bool:
@@ -12,7 +14,7 @@ def is_used(draft: Draft) -> bool:
 
 
 def add(block: Any, draft: Draft) -> None:
-    forest = draft.forest
-    cost = forest.weights[:-1, None, None] * forest.harvest_cost[:, None]
-    block.harvest_cost = Expression(expr=linear(cost, draft.harvest))
+    forest, harvest = draft.forest, Area.of(draft.acted[0])
+    cost = np.broadcast_to(forest.harvest_cost[:, None], forest.cuttable.shape)
+    block.harvest_cost = Expression(expr=draft.present_value(harvest, cost))
     draft.payoffs.append(-block.harvest_cost)

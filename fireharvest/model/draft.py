@@ -1,18 +1,18 @@
-"""A model while its blocks are being added, and the terms that they hand to the core."""
+"""A model while its blocks are being added.
 
-from collections import defaultdict
+A block reaches the rest in four ways: it moves area between the ledgers, counts area towards the
+totals, pays, and requires something of the totals.
+"""
+
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from pyomo.core import ConcreteModel, NonNegativeReals, Var
-from pyomo.core.expr import LinearExpression
 
-from fireharvest.forest.arrays import Bools, Floats, Forest
+from fireharvest.forest.arrays import Bools, Floats, Forest, Measure
 from fireharvest.forest.reach import background
-
-Variables = NDArray[np.object_]  # Pyomo variables, with None where a state has none
+from fireharvest.model.areas import Area, Variables
 
 
 @dataclass(frozen=True)
@@ -20,10 +20,25 @@ class Requirement:
     """One setting that constrains the whole forest, in the scenario's own words."""
 
     name: str
-    kind: Literal["flow", "limit", "removal"]
+    kind: Literal["flow", "limit", "removal", "steady"]
     index: int  # among the forest's limits or removals
     bound: Literal["min", "max"]
     unit: str
+    key: str  # of the setting, within its section or row
+
+
+@dataclass(frozen=True)
+class Row:
+    """One constraint that a requirement makes."""
+
+    constraint: Any
+    setting: Requirement
+    period: int
+    per_hectare: float  # how many of its units one hectare can be worth
+    case: int = -1  # among the forest's cases of limits
+    outside: Any = None  # the variable by which it may be missed, if it is soft
+    penalty: float = np.inf  # in present value, for each unit outside
+    effort: float = 0.0  # its weight in the sum of best-effort breaches
 
 
 class TotalsDraft:
@@ -33,53 +48,82 @@ class TotalsDraft:
         self.forest = forest
         self.model: Any = ConcreteModel("fireharvest")
         self.payoffs: list[Any] = []  # terms of the objective, in present value
+        self.penalties: list[Any] = []  # the same, to be taken off
+        self.other_goals: dict[str, Any] = {}  # to maximise before the objective or after it
         self.totals: dict[int, Any] = {}  # variables, by position in the vector of totals
-        self.required: list[tuple[Any, Requirement, int]] = []  # constraint, setting, period
+        self.required: list[Row] = []
         self.model.flow_volume = Var(range(1, forest.periods + 1))
         for t in range(forest.periods):
-            self.totals[forest.measure_total(0, t)] = self.model.flow_volume[t + 1]
+            self.totals[forest.tally_total(0, t)] = self.model.flow_volume[t + 1]
 
 
 class Draft(TotalsDraft):
-    """The totals, and the land that makes them. Land is either cut or uncut: x = h + u."""
+    """The totals, and the land that makes them."""
 
     def __init__(self, forest: Forest, states: Bools) -> None:
         super().__init__(forest)
         self.states = states
+        self.ages = [int(age) if age.is_integer() else age for age in forest.ages.tolist()]
         self.background = background(forest, states)
-        self.harvest = self._declare("harvest_area", states[:-1] & forest.cuttable)
-        self.uncut = self._declare("uncut_area", states)
+        self.acted: list[Variables] = []  # (N, S, k) for each action, once it is offered
+        self.uncut: Variables = np.full(states.shape, None)
         self.planted: Variables = np.full((forest.periods, *forest.routes.shares.shape), None)
 
-        self.entering: dict[tuple[int, ...], float] = {}  # ha from outside, by state
-        self.leaving: dict[tuple[int, ...], list[Any]] = defaultdict(list)  # by state
-        self.restarting: dict[tuple[int, int], list[Any]] | None = None  # by period and stratum
-        self.salvaged: dict[int, Any] = {}  # what salvage adds to a total
+        # The ledgers, in the order in which land passes through them in a period.
+        self.standing = Area.none()  # as the period starts, under each of its uses
+        self.exposed = Area.none()  # to the fire
+        self.burnt = Area.none()
+        self.cleared = Area.none()  # by route, and not yet restarted
+        self.grown = Area.none()  # as the period ends
+        self.leaving = Area.none()  # the forest, once it has grown
+        self.entering: dict[tuple[int, int], Any] = {}  # ha from outside, by period and state
+        self.counted = Area.none()  # by tally
 
-    def labels(self, where: Bools) -> list[tuple[int, str, str, float]]:
-        """(period, region, type, age) of each true state, in the order of np.nonzero."""
-        strata = self.forest.strata
-        ages = [int(age) if age.is_integer() else age for age in self.forest.ages.tolist()]
-        return [(t + 1, *strata[s], ages[i]) for t, s, i in np.argwhere(where).tolist()]
+    def labels(self, where: Bools) -> list[tuple[Any, ...]]:
+        """(period, region, *zones, type, age) of each true state, in the order of np.nonzero."""
+        strata = [stratum.label for stratum in self.forest.strata]
+        return [(t + 1, *strata[s], self.ages[i]) for t, s, i in np.argwhere(where).tolist()]
 
-    def _declare(self, name: str, where: Bools) -> Variables:
-        component = Var(self.labels(where), within=NonNegativeReals)
-        self.model.add_component(name, component)
-        variables: Variables = np.full(where.shape, None)
-        variables[where] = np.fromiter(component.values(), object, len(component))
-        return variables
+    def per_term(self, area: Area, by_state: Any) -> Any:
+        return area.look_up(by_state, len(self.forest.ages))
+
+    def times(self, area: Area, by_state: Any) -> Area:
+        """The area times a (periods, S, k or 1) array."""
+        return area.times(self.per_term(area, by_state))
+
+    def present_value(self, area: Area, per_hectare: Floats) -> Any:
+        paid = self.times(area, per_hectare)
+        return paid.times(self.forest.weights[paid.period]).total()
+
+    def count(self, area: Area, measure: Measure, per_hectare: Floats) -> None:
+        """Add to a measure's tallies. `per_hectare` is for its strata, by period or for all."""
+        position = np.full(len(self.forest.strata), -1)
+        position[measure.strata] = np.arange(len(measure.tally))
+        area = area.only(position[area.place // len(self.forest.ages)] >= 0)
+        stratum, age_class = np.divmod(area.place, len(self.forest.ages))
+        at = (area.period, position[stratum], age_class)[-per_hectare.ndim :]
+        self.counted += area.at(measure.tally[position[stratum]]).times(per_hectare[at])
+
+    def offer(self, number: int, variables: Variables) -> Area:
+        """Let land be given an action. It is cleared, or goes on to face the fire as it now is."""
+        action, area = self.forest.actions[number], Area.of(variables)
+        self.acted.append(variables)
+        self.standing += area
+        stays, leaves = area.moved(action.stays)
+        self.exposed += stays
+        self.cleared += leaves.at(self.per_term(leaves, action.route))
+        for measure in self.forest.measures:
+            if number in measure.actions:
+                self.count(area, measure, measure.actions[number])
+        return area
 
 
-def linear(coefficients: Floats | float, variables: Variables) -> Any:
-    """The sum of coefficient times variable, over the states that have a variable."""
-    coefficients = np.broadcast_to(coefficients, variables.shape)
-    present = is_variable(variables) & (coefficients != 0)
-    return LinearExpression(
-        linear_coefs=coefficients[present].tolist(), linear_vars=variables[present].tolist()
-    )
+def declare(labels: list[tuple[Any, ...]]) -> Any:
+    return Var(labels, within=NonNegativeReals)
 
 
-def is_variable(variables: Variables) -> Bools:
-    # `!=` on a Pyomo variable would build an expression.
-    flags = [variable is not None for variable in variables.ravel().tolist()]
-    return np.array(flags, bool).reshape(variables.shape)
+def placed(variables: list[Any], where: Bools) -> Variables:
+    """The variables in the true places of an array."""
+    array: Variables = np.full(where.shape, None)
+    array[where] = np.fromiter(variables, object, len(variables))
+    return array

@@ -5,12 +5,14 @@
 No decision touches land before it enters, so its ageing and fire are worked out beforehand.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from pyomo.core import Constraint, NonNegativeReals, Param, Var
 
-from fireharvest.model.draft import Draft, Requirement, TotalsDraft
+from fireharvest.model.areas import Area
+from fireharvest.model.draft import Draft, Requirement, Row, TotalsDraft
 from fireharvest.words import amount
 
 
@@ -23,13 +25,18 @@ def add(block: Any, draft: Draft) -> None:
     enters[0] = False  # the inventory
     areas = dict(zip(draft.labels(enters), draft.background.entering[enters].tolist(), strict=True))
     block.entering_area = Param(list(areas), initialize=areas)
-    for (t, s, i), label in zip(np.argwhere(enters).tolist(), areas, strict=True):
-        draft.entering[t, s, i] = block.entering_area[label]
+    states = np.argwhere(enters.reshape(len(enters), -1)).tolist()
+    for (t, state), label in zip(states, areas, strict=True):
+        draft.entering[t, state] = block.entering_area[label]
 
     require(block, draft)
-    for removal in draft.forest.removals:
-        state = (removal.period + 1, removal.stratum, removal.age_class)
-        draft.leaving[state].append(block.removed_area[removal.row])
+    removals, classes = draft.forest.removals, len(draft.forest.ages)
+    draft.leaving += Area(
+        period=np.array([removal.period for removal in removals], np.intp),
+        place=np.array([r.stratum * classes + r.age_class for r in removals], np.intp),
+        share=np.ones(len(removals)),
+        variable=np.fromiter(block.removed_area.values(), object, len(removals)),
+    )
 
 
 def require(block: Any, draft: TotalsDraft) -> None:
@@ -44,10 +51,12 @@ def require(block: Any, draft: TotalsDraft) -> None:
         block.at_least[row] = removed >= removal.area
         block.at_most[row] = removed <= removal.area
 
-        region, timber = forest.strata[removal.stratum]
+        region, zones, timber = forest.strata[removal.stratum]
         age = forest.ages[removal.age_class]
         name = f"{amount(removal.area)} ha of '{timber}' aged {age:g} from region '{region}'"
+        name += "".join(f", {z} '{v}'" for z, v in zip(forest.zones, zones, strict=True) if v)
+        least = Requirement(name, "removal", index, "min", "ha", "area")
         draft.required += [
-            (block.at_least[row], Requirement(name, "removal", index, "min", "ha"), removal.period),
-            (block.at_most[row], Requirement(name, "removal", index, "max", "ha"), removal.period),
+            Row(block.at_least[row], least, removal.period, 1.0),
+            Row(block.at_most[row], replace(least, bound="max"), removal.period, 1.0),
         ]

@@ -1,15 +1,25 @@
-"""Limits: min <= amount[t] <= max in each selected period.
+"""Limits, in each of their places and selected periods:
 
-Harvests are limited in periods 1..N, and the standing forest at the start of periods 1..N+1.
+    min               <= amount[t] <= max
+    min_share base[t] <= amount[t] <= max_share base[t]
+
+and changes in amount[t] as for the flow. Harvests are limited in periods 1..N, and the standing
+forest at the start of periods 1..N+1. `breach` is what the best-effort limits miss by, in
+hectares' worth, and is made as small as it can be before the objective is looked at.
 """
 
+from functools import partial
 from typing import Any
 
+import numpy as np
 from pyomo.core import Any as AnyIndex
-from pyomo.core import Constraint, Var
+from pyomo.core import Expression, Var
 
+from fireharvest.forest.limits import limit_name, per_hectare_of
 from fireharvest.forest.rules import selected_periods
+from fireharvest.model.bounds import Bounds, Side, declare_rows
 from fireharvest.model.draft import Requirement, TotalsDraft
+from fireharvest.scenario.schema import BOUNDS, Limit
 
 
 def is_used(draft: TotalsDraft) -> bool:
@@ -18,19 +28,44 @@ def is_used(draft: TotalsDraft) -> bool:
 
 def add(block: Any, draft: TotalsDraft) -> None:
     forest = draft.forest
-    block.amount = Var(AnyIndex, dense=False)
-    block.minimum, block.maximum = Constraint(AnyIndex), Constraint(AnyIndex)
-    for index, limit in enumerate(forest.limits):
-        name = limit.name or f"limits.{index} ({limit.quantity})"
+    block.amount, block.base = Var(AnyIndex, dense=False), Var(AnyIndex, dense=False)
+    declare_rows(block, *BOUNDS)
+    best = [float(np.max(per_hectare_of(forest, limit, limit))) or 1.0 for limit in forest.limits]
+
+    def total(variable: Any, tally: int, label: tuple[Any, ...], t: int) -> Any:
+        """Places may share a base, which then has the label of the first."""
+        if (index := forest.tally_total(tally, t)) not in draft.totals:
+            draft.totals[index] = variable[*label, t + 1]
+        return draft.totals[index]
+
+    for number, case in enumerate(forest.cases):
+        limit, label = forest.limits[case.limit], (case.limit, *case.place.values())
+        periods = selected_periods(limit, forest.periods)
+        amounts = {t: total(block.amount, case.tally, label, t) for t in periods}
+        setting = partial(_setting, limit, case.limit)
+        bounds = Bounds(
+            block,
+            draft,
+            limit,
+            setting,
+            amounts,
+            best[case.limit],
+            label,
+            number,
+            limit.best_effort,
+        )
         years = forest.period_years if limit.per == "year" else 1
-        for t in selected_periods(limit, forest.periods):
-            label = (index, t + 1)
-            amount = draft.totals[forest.measure_total(index + 1, t)] = block.amount[label]
-            if limit.min is not None:
-                block.minimum[label] = amount >= limit.min * years
-                setting = Requirement(name, "limit", index, "min", limit.unit)
-                draft.required.append((block.minimum[label], setting, t))
-            if limit.max is not None:
-                block.maximum[label] = amount <= limit.max * years
-                setting = Requirement(name, "limit", index, "max", limit.unit)
-                draft.required.append((block.maximum[label], setting, t))
+        for t in periods:
+            base = None if case.base is None else total(block.base, case.base, label, t)
+            for key, unit in zip(BOUNDS, (years, years, base, base), strict=False):
+                if (bound := getattr(limit, key)) is not None:
+                    bounds.hold(key, t, bound * unit)
+        bounds.hold_changes()
+
+    if breaches := [row.effort * row.outside for row in draft.required if row.effort]:
+        block.breach = Expression(expr=sum(breaches))
+        draft.other_goals["breach"] = -block.breach
+
+
+def _setting(limit: Limit, index: int, key: str, side: Side) -> Requirement:
+    return Requirement(limit_name(limit, index), "limit", index, side, limit.unit, key)

@@ -8,7 +8,7 @@ from typing import Any
 
 from pyomo.core import Expression
 
-from fireharvest.model.draft import Draft, linear
+from fireharvest.model.draft import Draft
 
 
 def is_used(draft: Draft) -> bool:
@@ -17,13 +17,9 @@ def is_used(draft: Draft) -> bool:
 
 def add(block: Any, draft: Draft) -> None:
     forest = draft.forest
-    recovered = forest.salvage_share * forest.burn
-    weighted = forest.weights[:-1, None, None] * forest.payoff
-    block.payoff = Expression(expr=linear(weighted * recovered, draft.uncut[:-1]))
+    recovered = draft.times(draft.burnt, forest.salvage_share)
+    block.payoff = Expression(expr=draft.present_value(recovered, forest.payoff))
     draft.payoffs.append(block.payoff)
-
-    for number, measure in enumerate(forest.measures):
-        for t in range(forest.periods) if measure.with_salvage else ():
-            volume = measure.per_hectare * recovered[t, measure.strata]
-            salvaged = linear(volume, draft.uncut[t, measure.strata])
-            draft.salvaged[forest.measure_total(number, t)] = salvaged
+    for measure in forest.measures:
+        if measure.with_salvage:
+            draft.count(recovered, measure, measure.per_hectare)

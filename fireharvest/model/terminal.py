@@ -4,7 +4,8 @@ from typing import Any
 
 from pyomo.core import Expression
 
-from fireharvest.model.draft import Draft, linear
+from fireharvest.model.areas import Area
+from fireharvest.model.draft import Draft
 
 
 def is_used(draft: Draft) -> bool:
@@ -12,6 +13,7 @@ def is_used(draft: Draft) -> bool:
 
 
 def add(block: Any, draft: Draft) -> None:
-    forest = draft.forest
-    block.payoff = Expression(expr=linear(forest.weights[-1] * forest.terminal, draft.uncut[-1]))
+    forest, left = draft.forest, Area.of(draft.uncut[-1:])
+    worth = forest.weights[-1] * forest.terminal.ravel()[left.place]
+    block.payoff = Expression(expr=left.times(worth).total())
     draft.payoffs.append(block.payoff)

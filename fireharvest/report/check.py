@@ -88,7 +88,7 @@ class CheckReport(ScenarioReport):
     def fire(self) -> Table:
         """For each stratum, the runs of periods and ages that share a probability."""
         forest, ages, rows = self.forest, parts.ages_of(self.forest).tolist(), []
-        for s, (region, timber) in enumerate(forest.strata):
+        for s, (region, _, timber) in enumerate(forest.strata):
             for t, last_period in _runs(forest.burn[:, s]):
                 for i, last_class in _runs(forest.burn[t, s]):
                     p = float(forest.burn[t, s, i])
@@ -142,7 +142,13 @@ class CheckReport(ScenarioReport):
         yield View("Settings", [labels("Topic", topics), text("As understood", settings)])
 
     def _fire_view(self) -> View:
-        names = dict(zip(self.forest.strata, parts.stratum_names(self.forest), strict=True))
+        names = dict(
+            zip(
+                ((s.region, s.type) for s in self.forest.strata),
+                parts.stratum_names(self.forest),
+                strict=True,
+            )
+        )
         alike: dict[tuple[Any, ...], list[str]] = {}
         for region, timber, *rest in zip(*self.fire.values(), strict=True):
             alike.setdefault(tuple(rest), []).append(names[region, timber])

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fireharvest.forest.arrays import Floats, Forest, Ints
+from fireharvest.forest.rules import Grid
 from fireharvest.scenario.load import Scenario
 
 Table = dict[str, NDArray[Any]]  # columns of one length; NaN or None is a missing value
@@ -96,7 +97,7 @@ class ScenarioReport(Report):
     @property
     def unit(self) -> str:
         """Of the objective."""
-        return "m3" if self.scenario.settings.objective == "volume" else "money"
+        return "money" if self.scenario.settings.objective == "value" else "m3"
 
     @property
     def measure(self) -> str:
@@ -135,19 +136,19 @@ def _plain(column: NDArray[Any]) -> list[Any]:
 
 
 def stratum_columns(forest: Forest, strata: Ints) -> Table:
-    names = np.array(forest.strata, object)
-    return {"region": names[strata, 0], "type": names[strata, 1]}
+    """Region, each zone, and type."""
+    return {key: names[strata] for key, names in Grid.of(forest).names.items()}
 
 
 def stratum_names(forest: Forest) -> list[str]:
-    """The type, after its region if there are several."""
-    one_region = len({region for region, _ in forest.strata}) == 1
-    return [timber if one_region else f"{region} / {timber}" for region, timber in forest.strata]
+    """The type, after its region if there are several, and its zones."""
+    one_region = len({stratum.region for stratum in forest.strata}) == 1
+    return [" / ".join(filter(None, stratum.label[one_region:])) for stratum in forest.strata]
 
 
 def groups_of(forest: Forest, kind: str) -> tuple[list[str], Ints]:
-    """The names of the types or the regions, and which of them each stratum belongs to."""
-    labels = [stratum[kind == "type"] for stratum in forest.strata]
+    """The types, the regions or a zone's values, and which of them each stratum belongs to."""
+    labels = Grid.of(forest).names[kind].tolist()
     position = {name: at for at, name in enumerate(dict.fromkeys(labels))}
     return list(position), np.array([position[label] for label in labels], np.intp)
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fireharvest.forest.arrays import Floats, add_up, weighted_sum
+from fireharvest.forest.arrays import CAUSES, Floats, add_up, weighted_sum
 from fireharvest.report import parts
 from fireharvest.report.parts import (
     Chart,
@@ -108,7 +108,7 @@ class PlanReport(SolvedReport):
     def regeneration(self) -> Table:
         forest, routes = self.forest, self.forest.routes
         # Rules by age give a stratum several routes, which may lead to the same type.
-        keys = np.broadcast_arrays(routes.source[:, None], routes.is_fire[:, None], routes.targets)
+        keys = np.broadcast_arrays(routes.source[:, None], routes.cause[:, None], routes.targets)
         moves, move_of = np.unique(np.stack(keys, -1).reshape(-1, 3), axis=0, return_inverse=True)
         planted = np.array([step.planted.ravel() for step in self.steps])
         area = add_up(move_of.ravel(), planted, len(moves))
@@ -118,7 +118,7 @@ class PlanReport(SolvedReport):
             "period": t + 1,
             "region": source["region"],
             "from_type": source["type"],
-            "cause": np.array(["harvest", "fire"], object)[moves[move, 1]],
+            "cause": np.array(CAUSES, object)[moves[move, 1]],
             "to_type": parts.stratum_columns(forest, moves[move, 2])["type"],
             "area": area[t, move],
         }

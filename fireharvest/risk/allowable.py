@@ -11,6 +11,7 @@ from scipy.special import betaincinv
 from fireharvest.errors import InfeasibleError
 from fireharvest.forest.arrays import Bools, Floats, Forest, weighted_sum
 from fireharvest.forest.dynamics import Land, finish, measure, planned_removals, step_forward
+from fireharvest.forest.limits import with_limits
 from fireharvest.risk.even_flow import CuttingRule, highest_even_flow, volume_per_period
 from fireharvest.risk.fires import Fires
 from fireharvest.risk.workers import Workers, batches
@@ -159,12 +160,7 @@ def _guarded_rules(forest: Forest) -> list[CuttingRule]:
                 for limit, guards in zip(forest.limits, is_guard, strict=True)
                 if guards
             ]
-            measures = [
-                m for m, guards in zip(forest.measures[1:], is_guard, strict=True) if guards
-            ]
-            guarded = replace(
-                forest, limits=forest.limits + limits, measures=forest.measures + measures
-            )
+            guarded = with_limits(forest, forest.limits + limits)
             rules.append(CuttingRule.following(highest_even_flow(guarded)))
     return rules
 
@@ -209,12 +205,13 @@ def _cut_steadily(
     )
     totals = np.zeros((futures, forest.total_count))
     for t, burn in enumerate(burns):
-        harvest = rule.harvest(t, land.roaded, cut)
-        step = step_forward(forest, t, land, harvest, rule.mix[t], removing, totals, burn)
+        acted = np.zeros((futures, len(forest.actions), *forest.volume.shape))
+        acted[:, 0] = rule.harvest(t, land.roaded, cut)
+        step = step_forward(forest, t, land, acted, rule.mix[t], removing, totals, burn)
         if forest.measures[0].with_salvage:
             # The cut is set before the fire, so it is judged with the salvage expected.
-            salvaged = (land.roaded - harvest) * (forest.burn[t] * forest.salvage_share[t])
-            measure(forest, t, totals, land, harvest, harvest + salvaged)
+            salvaged = step.exposed * (forest.burn[t] * forest.salvage_share[t])
+            measure(forest, t, totals, land.standing, acted, salvaged)
         land = step.after
     finish(forest, land, totals)
     return totals, land

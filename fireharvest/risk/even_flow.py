@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fireharvest.forest.arrays import Floats, Forest, Ints, weighted_sum
+from fireharvest.forest.build import counting_volume
 from fireharvest.forest.recursion import step_back
 from fireharvest.scenario.schema import Flow
 from fireharvest.solver.plan import Plan
@@ -15,17 +16,10 @@ EVEN = Flow.model_construct(max_decrease=0.0, max_increase=0.0, relative_to="fir
 
 def highest_even_flow(forest: Forest) -> Plan:
     """The plan with the same flow volume in each period, as high as the limits allow."""
-    volume = np.broadcast_to(forest.volume, forest.payoff.shape)
     counted = replace(
-        forest,
+        counting_volume(forest),
+        objective="volume",
         flow=EVEN,
-        alpha=1.0,
-        weights=np.ones(forest.periods + 1),
-        revenue=volume,
-        payoff=volume,
-        harvest_cost=forest.harvest_cost * 0,
-        planting_cost=forest.planting_cost * 0,
-        terminal=forest.terminal * 0,
         salvage_share=forest.salvage_share * forest.measures[0].with_salvage,
     )
     return solve_forest(counted)
@@ -47,7 +41,7 @@ class CuttingRule:
     @classmethod
     def following(cls, plan: Plan) -> "CuttingRule":
         forest = plan.forest
-        prices = forest.by_measure(plan.requirements.prices(plan.duals, forest.total_count))
+        prices = forest.by_tally(plan.requirements.prices(plan.duals, forest.total_count))
         mix, order, shares = plan.policy.mix.copy(), [], []
         for t, step in enumerate(plan.course.steps):
             options = step_back(forest, t, plan.values[t + 1], prices[:, t])
@@ -60,7 +54,7 @@ class CuttingRule:
             older = np.append(forest.volume[:, 1:], forest.volume[:, -1:], 1)
             growth = (older * (1 - forest.burn[t])).ravel()[states] / volume
             order.append(states[np.lexsort((growth, loss.round(7)))])
-            shares.append(plan.policy.cut[t].ravel()[order[-1]])
+            shares.append(plan.policy.acts[t, 0].ravel()[order[-1]])
         return cls(forest, mix, order, shares)
 
     def harvest(self, period: int, area: Floats, volume: float) -> Floats:

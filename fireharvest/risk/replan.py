@@ -4,17 +4,18 @@ The LP keeps its shape. Past periods are emptied of land, their totals are pinne
 happened, and the observed land enters in the present period.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fireharvest.forest.arrays import Floats, Ints
 from fireharvest.forest.dynamics import Land, Policy, taken_up
 from fireharvest.forest.reach import background
+from fireharvest.solver.goals import Goal, goals_of
 from fireharvest.solver.highs import Basis, Highs, Units
 from fireharvest.solver.lp import cold_start
 from fireharvest.solver.matrix import Matrix
-from fireharvest.solver.program import COST_IN_SOLVER, Program
+from fireharvest.solver.program import COST_IN_SOLVER, Program, with_row
 from fireharvest.solver.requirements import DUST, Requirements
 
 BREACH_COST = 1e4 * COST_IN_SOLVER  # for each hectare's worth by which a constraint is broken
@@ -32,14 +33,23 @@ class ElasticProgram:
     breach_columns: Ints
     column_period: Ints
     basis: Basis
+    goals: list[Goal]
+    costs: list[Floats]  # of each goal, scaled like the objective's, and with breaches dear
+    goal_columns: Ints  # which equal the values of all goals but the last
 
     @classmethod
     def of(cls, program: Program, requirements: Requirements) -> "ElasticProgram":
-        plain = program.matrix.with_slacks()
+        goals = goals_of(program.forest, requirements)
+        plain, goal_columns = _with_goal_columns(program, goals[:-1])
         upper = np.where(requirements.is_hard & ~requirements.is_firm, np.inf, 0)
         matrix = plain.with_columns(program.required_rows, requirements.sign, upper)
         breach_columns = np.arange(len(plain.cost), len(matrix.cost))
-        matrix.cost[breach_columns] = -BREACH_COST * program.units.cost * requirements.breach_cost
+        costs = [np.zeros(len(matrix.cost)) for _ in goals]
+        for cost, goal in zip(costs, goals, strict=True):
+            own = program.costs[goal.name][0]
+            cost[: len(own)] = own * (program.units.cost / program.units_at(goal.scale).cost)
+            cost[breach_columns] = -BREACH_COST * program.units.cost * requirements.breach_cost
+        matrix = replace(matrix, cost=costs[0])
 
         last = program.forest.periods
         row_period = np.full(len(matrix.row_lower), last)
@@ -48,7 +58,28 @@ class ElasticProgram:
         column_period = np.full(len(matrix.cost), last)
         np.minimum.at(column_period, matrix.columns, row_period[matrix.rows])
         basis = cold_start(matrix, program.units, is_feasible=True).basis()
-        return cls(program, requirements, matrix, breach_columns, column_period, basis)
+        return cls(
+            program,
+            requirements,
+            matrix,
+            breach_columns,
+            column_period,
+            basis,
+            goals,
+            costs,
+            goal_columns,
+        )
+
+
+def _with_goal_columns(program: Program, goals: list[Goal]) -> tuple[Matrix, Ints]:
+    matrix, count = program.matrix, len(goals)
+    for goal in goals:
+        matrix = with_row(matrix, program.costs[goal.name][0], 0, 0)
+    rows = len(program.matrix.row_lower) + np.arange(count)
+    columns = len(matrix.cost) + np.arange(count)
+    matrix = matrix.with_columns(rows, -np.ones(count), np.full(count, np.inf))
+    matrix.lower[columns] = -np.inf
+    return matrix.with_slacks(), columns
 
 
 class Replanner:
@@ -68,6 +99,11 @@ class Replanner:
         reach = (np.abs(requirements.coefficients).sum(1) + 1) * requirements.per_hectare
         reach *= requirements.area * ~requirements.of_kind("removal")
         self.past_sides = -requirements.sign * reach
+        # A planner seeks the highest level from now on. But a penalty is only worth paying to
+        # raise the lowest period of all, so with penalties the past counts.
+        self.lasts = (
+            requirements.of_kind("steady") & requirements.penalty[~requirements.is_hard].any()
+        )
         self.breach_only = np.zeros(len(elastic.matrix.cost))
         self.breach_only[elastic.breach_columns] = -requirements.breach_cost
 
@@ -77,16 +113,25 @@ class Replanner:
         self.highs.units = self.program.units
         self.highs.load(matrix)
         self.highs.start_from(self.elastic.basis)
-        self.sides, self.cost, self.scaled_at = matrix.row_lower, matrix.cost, 0
+        self.sides, self.costs, self.scaled_at = matrix.row_lower, self.elastic.costs, 0
 
     def decide(self, period: int, land: Land, history: Floats) -> Policy:
         """The period's own decisions. `history` holds the totals so far, and 0 for the rest."""
         self._observe(period, land, history)
         self._rescale(period)
-        self.highs.run_to_optimum()
-        amounts = self.highs.amounts()
-        if self._breach(amounts) > DUST * self.elastic.requirements.area:
-            amounts = self._least_breach(amounts)
+        elastic, highs = self.elastic, self.highs
+        no_cap = np.full(len(elastic.goal_columns), np.inf)
+        for at, (goal, cost) in enumerate(zip(elastic.goals, self.costs, strict=True)):
+            if len(self.costs) > 1:
+                highs.set_costs(cost)
+            highs.run_to_optimum()
+            amounts = highs.amounts()
+            if self._breach(amounts) > DUST * elastic.requirements.area:
+                amounts = self._least_breach(amounts, cost)
+            if len(kept := elastic.goal_columns[at : at + 1]):
+                highs.set_bounds(kept, no_cap[:1], goal.least_to_keep(float(amounts[kept[0]])))
+        if len(no_cap):
+            highs.set_bounds(elastic.goal_columns, no_cap, -np.inf)
         return self.program.policy(amounts, period)
 
     def _observe(self, period: int, land: Land, history: Floats) -> None:
@@ -95,13 +140,13 @@ class Replanner:
         sides = self.sides.copy()
         sides[program.balance_rows] = outside.entering[program.states]
         sides[program.total_rows] = outside.totals[program.defined_totals]
-        is_past = self.elastic.requirements.period < period
+        is_past = (self.elastic.requirements.period < period) & ~self.lasts
         sides[program.required_rows[is_past]] = self.past_sides[is_past]
         changed = np.flatnonzero(sides != self.sides)
         self.highs.set_equations(changed, sides[changed])
         self.sides = sides
         # Fixed columns cannot enter the basis, so the solver spends no pivots on the past.
-        over = np.append(program.harvest[period - 1], program.uncut[period - 1])
+        over = np.append(program.acted[period - 1], program.uncut[period - 1])
         self.highs.set_bounds(over[over >= 0], np.zeros((over >= 0).sum()))
 
     def _rescale(self, period: int) -> None:
@@ -109,24 +154,25 @@ class Replanner:
         weights, units, elastic = self.program.forest.weights, self.program.units, self.elastic
         if weights[self.scaled_at] > RESCALE_AT * weights[period]:
             shrink = float(weights[period] / weights[0])
-            self.cost = elastic.matrix.cost.copy()
-            self.cost[elastic.breach_columns] *= shrink
-            self.cost[elastic.column_period < self.scaled_at] = 0  # long past, and now huge
+            cost = elastic.costs[-1].copy()
+            cost[elastic.breach_columns] *= shrink
+            cost[elastic.column_period < self.scaled_at] = 0  # long past, and now huge
+            self.costs = [*(earlier * shrink for earlier in elastic.costs[:-1]), cost]
             self.highs.units, self.scaled_at = Units(units.amount, units.cost * shrink), period
-            self.highs.set_costs(self.cost)
+            self.highs.set_costs(cost)
 
     def _breach(self, amounts: Floats) -> float:
         columns = self.elastic.breach_columns
         return -float((self.breach_only[columns] * amounts[columns]).sum())
 
-    def _least_breach(self, amounts: Floats) -> Floats:
+    def _least_breach(self, amounts: Floats, cost: Floats) -> Floats:
         """A breach is dear, but may still have been bought with payoff. If so, forbid that."""
         highs, columns = self.highs, self.elastic.breach_columns
         dust = DUST * self.elastic.requirements.area
         highs.set_costs(self.breach_only * highs.units.cost)
         highs.run_to_optimum()
         least = highs.amounts()
-        highs.set_costs(self.cost)
+        highs.set_costs(cost)
         if self._breach(least) < self._breach(amounts) - dust:
             rounding = 1e-2 * dust * self.elastic.requirements.per_hectare
             upper = self.elastic.matrix.upper[columns]

@@ -6,14 +6,17 @@ from functools import partial
 
 import numpy as np
 
+from fireharvest.errors import ScenarioError
 from fireharvest.forest.arrays import Floats, Forest
 from fireharvest.forest.dynamics import Course, Land, Policy, finish, opening_totals, step_forward
 from fireharvest.model.build import build_model
 from fireharvest.risk.fires import Fires
 from fireharvest.risk.replan import ElasticProgram, Replanner
 from fireharvest.risk.workers import Workers, batches
+from fireharvest.scenario.load import Scenario
+from fireharvest.solver.goals import goals_of, objective_of
 from fireharvest.solver.lp import cold_start, refine
-from fireharvest.solver.plan import Plan, objective_of
+from fireharvest.solver.plan import Plan
 from fireharvest.solver.program import Program
 from fireharvest.solver.requirements import DUST
 from fireharvest.solver.solve import lp_draft
@@ -37,11 +40,27 @@ class Simulation:
     futures: list[Future]
 
 
+def refuse_looking_ahead(scenario: Scenario) -> None:
+    """A period cannot be held near one whose fires are still to come."""
+    settings = scenario.settings
+    rules = {("flow",): settings.flow} | {("limits", n): r for n, r in enumerate(settings.limits)}
+    message = (
+        "`last` ties each period to one that fire has yet to decide, so no replanning can keep "
+        "to it; use `previous` or `first`"
+    )
+    if problems := [
+        scenario.problem(message, *path, "relative_to")
+        for path, rule in rules.items()
+        if rule.has_band and rule.relative_to == "last"
+    ]:
+        raise ScenarioError(problems)
+
+
 def simulate(
     plan: Plan, fires: Fires, count: int, workers: Workers, progress: Callable[[float], None]
 ) -> Simulation:
     elastic = ElasticProgram.of(Program.of(lp_draft(plan.forest)), plan.requirements)
-    first = Policy(plan.policy.cut[0], plan.policy.mix[0], plan.policy.removing)
+    first = Policy(plan.policy.acts[0], plan.policy.mix[0], plan.policy.removing)
     size = min(max(STATES_PER_BATCH // len(elastic.matrix.row_lower), 1), 20)
     task = partial(_run_futures, elastic, first, fires)
     done = workers.map(task, batches(count, size), progress)
@@ -65,7 +84,7 @@ def _run_future(replanner: Replanner, first: Policy, burn: Floats) -> Future:
     replanner.begin()
     for t in range(forest.periods):
         policy = replanner.decide(t, land, totals) if t else first
-        decided = (forest, t, land, land.roaded * policy.cut, policy.mix, policy.removing)
+        decided = (forest, t, land, land.roaded * policy.acts, policy.mix, policy.removing)
         if forest.measures[0].with_salvage:
             step_forward(*decided, expected := totals.copy())
             now = (requirements.period == t) & ~requirements.of_kind("removal")
@@ -78,20 +97,24 @@ def _run_future(replanner: Replanner, first: Policy, burn: Floats) -> Future:
     breach = requirements.breach(totals) * requirements.is_hard
     return Future(
         objective=objective_of(forest, requirements, course),
-        hindsight=_hindsight(replanner.elastic, as_burnt, totals),
+        hindsight=_hindsight(replanner.elastic, as_burnt, course),
         series=course.by_period(as_burnt),
         forced=breach * was_planned,
         by_salvage=breach * ~was_planned,
     )
 
 
-def _hindsight(elastic: ElasticProgram, forest: Forest, totals: Floats) -> float:
+def _hindsight(elastic: ElasticProgram, forest: Forest, course: Course) -> float:
     """The best objective with the fires known in advance, and the same shortfalls allowed."""
     requirements = elastic.requirements
     program = Program.of(build_model(forest, elastic.program.states))
-    matrix = program.matrix.with_slacks()
+    *earlier, goal = goals_of(forest, requirements, break_ties=False)
+    for breach in earlier:
+        goal = goal.after(breach, breach.value(forest, requirements, course))
+    matrix = program.aiming_at(goal).with_slacks()
     rounding = 1e-3 * DUST * requirements.area * requirements.per_hectare
-    allowed = (requirements.short(totals) + rounding) * requirements.is_hard
+    allowed = (requirements.short(course.totals) + rounding) * requirements.is_hard
+    allowed *= ~requirements.of_kind("steady")
     sides = matrix.row_lower.copy()
     sides[program.required_rows] -= requirements.sign * allowed
     matrix = replace(matrix, row_lower=sides, row_upper=sides)

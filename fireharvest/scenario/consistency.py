@@ -6,7 +6,7 @@ from typing import Any
 
 from fireharvest.scenario.inventory import Inventory
 from fireharvest.scenario.layers import FIRE_RATES, Tree
-from fireharvest.scenario.schema import RULES, Selector, Settings
+from fireharvest.scenario.schema import RULES, Band, Place, Selector, Settings
 from fireharvest.scenario.values import rate
 from fireharvest.tables.names import name_key
 from fireharvest.words import listing, percent, period_ranges
@@ -20,7 +20,8 @@ NO_PRICE = "`objective: value` needs a price for {}; add `harvest: {{price: ...}
 def contradictions(tree: Tree, settings: Settings | None, regions: list[str]) -> Iterator[Finding]:
     """The first two read the tree, so that they are reported even beside other faults."""
     with suppress(ValueError):
-        if rate(tree.get("discount_rate")) == 0 and _word(tree, "terminal") in ("", "stand_value"):
+        needs_rate = _word(tree, "terminal") in ("", "stand_value") and not is_steady(tree)
+        if needs_rate and rate(tree.get("discount_rate")) == 0:
             message = (
                 "`terminal: stand_value`, the default, needs a discount rate above 0; "
                 "set `terminal: none`, or give terminal values by type and age"
@@ -30,7 +31,7 @@ def contradictions(tree: Tree, settings: Settings | None, regions: list[str]) ->
         yield NO_PRICE.format("timber"), ("objective",)
     if settings is None:
         return
-    if settings.discount_rate > 0:
+    if settings.discount_rate > 0 and not is_steady(tree):
         years = (settings.horizon.periods + 1) * settings.horizon.period_years
         if (1 + settings.discount_rate) ** -years < 1e-200:
             message = f"discounting for {years:,.0f} years leaves no weight; plan fewer periods"
@@ -43,6 +44,7 @@ def contradictions(tree: Tree, settings: Settings | None, regions: list[str]) ->
 
 def slips(tree: Tree, settings: Settings, inventory: Inventory) -> Iterator[Finding]:
     yield from _money_without_value(settings)
+    yield from _discounting_when_steady(settings)
     rates = {("discount_rate",): settings.discount_rate}
     for path, value in (rates | {("fire", "annual_rate"): settings.fire.annual_rate}).items():
         if value and value > HIGH_RATE:
@@ -50,11 +52,15 @@ def slips(tree: Tree, settings: Settings, inventory: Inventory) -> Iterator[Find
     for key in RULES:
         yield from _rules_without_effect(getattr(settings, key).rules, key)
     flow = settings.flow
-    if flow.model_fields_set and flow.max_decrease is None and flow.max_increase is None:
+    if flow.model_fields_set and not flow.has_band:
         yield "has no effect without `max_decrease` or `max_increase`", ("flow",)
-    for key in ("max_decrease", "max_increase"):
-        if getattr(flow, key) == 1 and "%" not in tree["flow"][key]:
-            yield "found 1, which is 100%; did you mean 1%?", ("flow", key)
+    yield from _bare_ones(flow, tree.get("flow"), ("flow",))
+    for index, limit in enumerate(settings.limits):
+        yield from _bare_ones(limit, tree["limits"][index], ("limits", index))
+        if limit.per == "year" and limit.min is None and limit.max is None:
+            yield "has no effect without `min` or `max`", ("limits", index, "per")
+        if limit.has_band and limit.from_period and limit.from_period == limit.to_period:
+            yield "a limit on change needs two periods or more", ("limits", index)
     for index, change in enumerate(settings.land_changes):
         if change.period > settings.horizon.periods:
             message = f"{period_ranges([change.period])} is past the horizon, so this has no effect"
@@ -71,13 +77,33 @@ def slips(tree: Tree, settings: Settings, inventory: Inventory) -> Iterator[Find
         yield message, ("inventory",)
 
 
-def _rules_without_effect(rules: list[Selector], section: str) -> Iterator[Finding]:
+def is_steady(tree: Tree) -> bool:
+    return _word(tree, "objective") == "steady_volume"
+
+
+def _bare_ones(band: Band, typed: Any, path: tuple[str | int, ...]) -> Iterator[Finding]:
+    for key in ("max_decrease", "max_increase"):
+        if getattr(band, key) == 1 and "%" not in typed[key]:
+            yield "found 1, which is 100%; did you mean 1%?", (*path, key)
+
+
+def _discounting_when_steady(settings: Settings) -> Iterator[Finding]:
+    if settings.objective != "steady_volume":
+        return
+    message = "has no effect under `objective: steady_volume`, which {}"
+    if settings.discount_rate:
+        yield message.format("discounts nothing"), ("discount_rate",)
+    if settings.terminal != "none" or settings.terminal_curves:
+        yield message.format("has no terminal payoff"), ("terminal",)
+
+
+def _rules_without_effect(rules: list[Place], section: str) -> Iterator[Finding]:
     set_later: dict[str, set[str]] = {}  # by what the rules select
     found = []
     for index, rule in reversed(list(enumerate(rules))):
         given = rule.model_fields_set - Selector.model_fields.keys()
         given = {"rate" if key in FIRE_RATES else key for key in given}
-        selected = repr([getattr(rule, key) for key in Selector.model_fields])
+        selected = repr([getattr(rule, key, None) for key in Selector.model_fields])
         later = set_later.setdefault(selected, set())
         if given <= later:
             overridden = "this rule has no effect: a later one selects the same land, and wins"
@@ -94,10 +120,14 @@ def _money_without_value(settings: Settings) -> Iterator[Finding]:
     given = {
         ("regions",): any(region.harvest_cost for region in settings.regions.values()),
         ("regeneration", "planting_cost"): any(settings.regeneration.planting_cost.values()),
+        ("treatments",): any(row.cost for row in settings.treatments),
         ("value_curves",): bool(settings.value_curves),
         ("harvest",): any(part.price is not None for part in (harvest, *harvest.rules)),
     }
-    message = "costs and prices have no effect under `objective: volume`; set `objective: value`"
+    message = (
+        f"costs and prices have no effect under `objective: {settings.objective}`; "
+        "set `objective: value`"
+    )
     yield from ((message, path) for path, is_given in given.items() if is_given)
 
 

@@ -28,17 +28,19 @@ class Inventory:
 
     region: NDArray[np.intp]
     type: NDArray[np.intp]
+    zones: list[NDArray[np.intp]]  # one for each zone; -1 where the row is in none
     access: NDArray[np.intp]  # -1 where there is no label
     age: NDArray[np.float64]  # years
     area: NDArray[np.float64]  # ha
     features: Features | None = None  # if the rows are those of a GIS layer
 
 
-def inventory_table(node: Any, where: str, reading: Reading) -> Table:
+def inventory_table(node: Any, zones: list[str], where: str, reading: Reading) -> Table:
     if names_a_file(node):
-        table = read_columns(find_table(node, "inventory", COLUMNS, NEEDED, reading), reading)
+        found = find_table(node, "inventory", COLUMNS + zones, NEEDED + zones, reading)
+        table = read_columns(found, reading)
     elif isinstance(node, list):
-        table = _inline_table(node, where, reading)
+        table = _inline_table(node, zones, where, reading)
     else:
         message = (
             f"{'missing' if node is None else f'found {quoted(node)}'}; give a table's file, "
@@ -50,12 +52,12 @@ def inventory_table(node: Any, where: str, reading: Reading) -> Table:
     return table
 
 
-def regions_named(table: Table) -> list[str]:
-    cells = dict.fromkeys(table.columns.get("region", []))
+def names_in(table: Table, column: str) -> list[str]:
+    cells = dict.fromkeys(table.columns.get(column, []))
     return [text for text in map(cell_text, cells) if text.strip()]
 
 
-def read_inventory(table: Table, names: Mapping[str, Names]) -> Inventory:
+def read_inventory(table: Table, zones: list[str], names: Mapping[str, Names]) -> Inventory:
     """Check every cell, and match the names to those that the scenario declares."""
     problems: list[Problem] = []
 
@@ -68,10 +70,11 @@ def read_inventory(table: Table, names: Mapping[str, Names]) -> Inventory:
         kind: _codes(table.columns.get(kind, blank), kind, names.get(kind), fault)
         for kind in ("region", "type", "access")
     }
+    in_zones = [_codes(table.columns[zone], zone, names[f"zone {zone}"], fault) for zone in zones]
     age, area = (_amounts(table.columns[column], column, fault) for column in ("age", "area"))
     if problems:
         raise ScenarioError(problems)
-    return Inventory(age=age, area=area, features=table.features, **codes)
+    return Inventory(age=age, area=area, zones=in_zones, features=table.features, **codes)
 
 
 Fault = Callable[[str, int, ValueError], bool]  # records one, and says whether to stop looking
@@ -107,8 +110,8 @@ def _amounts(cells: list[Cell], column: str, fault: Fault) -> NDArray[np.float64
     return amounts
 
 
-def _inline_table(rows: list[Any], where: str, reading: Reading) -> Table:
-    kept = []
+def _inline_table(rows: list[Any], zones: list[str], where: str, reading: Reading) -> Table:
+    kept, known = [], COLUMNS + zones
     for index, row in enumerate(rows):
         key, place = f"inventory.{index}", locate(rows, [index]) or where
         if not isinstance(row, dict) or any(isinstance(cell, list | dict) for cell in row.values()):
@@ -116,10 +119,10 @@ def _inline_table(rows: list[Any], where: str, reading: Reading) -> Table:
             reading.problems.append(Problem(message, key, place))
             continue
         for name in row:
-            if name not in COLUMNS:
-                reading.problems.append(Problem(unknown_key(name, COLUMNS), f"{key}.{name}", place))
+            if name not in known:
+                reading.problems.append(Problem(unknown_key(name, known), f"{key}.{name}", place))
         kept.append((row, place))
     columns: dict[str, list[Cell]] = {
-        column: [row.get(column) or "" for row, _ in kept] for column in COLUMNS
+        column: [row.get(column) or "" for row, _ in kept] for column in known
     }
     return Table(columns, lambda row: kept[row][1])

@@ -2,29 +2,34 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from fireharvest.errors import Problem, ScenarioError
-from fireharvest.scenario.consistency import contradictions, slips
+from fireharvest.errors import Problem, ScenarioError, refuse
+from fireharvest.scenario.consistency import contradictions, is_steady, slips
 from fireharvest.scenario.curves import read_curves
 from fireharvest.scenario.inventory import (
     Inventory,
     inventory_table,
+    names_in,
     read_inventory,
-    regions_named,
 )
 from fireharvest.scenario.layers import Tree, apply_override, read_layers
 from fireharvest.scenario.messages import validate
-from fireharvest.scenario.schema import RULES, SECTIONS, LandChange, Limit, Section, Settings
+from fireharvest.scenario.schema import CLEAR_CUT, ROWS, RULES, SECTIONS, Outcome, Section, Settings
 from fireharvest.scenario.tables import Table, as_rows, find_table, names_a_file, read_columns
 from fireharvest.scenario.yaml_tree import parse_yaml
-from fireharvest.tables.names import Names, name_key
+from fireharvest.scenario.zones import gather_zones, zone_names, zone_values
+from fireharvest.tables.names import Names, name_key, tidy_name
 from fireharvest.tables.source import Reading, locate, located
 
 CURVES = {"volume_curves": "volume", "value_curves": "value", "terminal_curves": "value"}
-COLUMNS_WITH_LISTS = ("region", "type", "after_harvest", "after_fire")
+UNDISCOUNTED = {"discount_rate": 0.0, "terminal": "none", "terminal_curves": {}}
+COLUMNS_WITH_LISTS = (
+    *("region", "zone", "type", "after_harvest", "after_fire", "price"),
+    *("of", "each", "treatment", "becomes"),
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,7 @@ class Scenario:
     settings: Settings
     inventory: Inventory
     regions: list[str]
+    zones: dict[str, list[str]]  # the values of each
     warnings: list[Problem]
     files: dict[Path, str]  # every input file, with its SHA-256
     path: Path
@@ -68,6 +74,7 @@ class _Loader:
         self.reading = reading
         self.tree: Tree = {}
         self.names: dict[str, Names] = {}
+        self.zones: list[str] = []
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -84,28 +91,40 @@ class _Loader:
         tree, reading = self.tree, self.reading
         table = inventory = settings = None
         self.read_curves()
+        self.read_yields()
+        self.zones = zone_names(tree, self.where("zones"))
         with self.collecting():
-            table = inventory_table(tree.get("inventory"), self.where("inventory"), reading)
+            where = self.where("inventory")
+            table = inventory_table(tree.get("inventory"), self.zones, where, reading)
         self.declare_places(table)
         self.read_row_files()
+        self.declare_zones(table)
+        self.declare_treatments()
         with self.collecting():
             rest = {key: value for key, value in tree.items() if key != "inventory"}
             rest |= {key: {} for key in SECTIONS if tree.get(key) is None}
+            if is_steady(tree):
+                rest = {"discount_rate": "0", "terminal": "none"} | {
+                    key: value for key, value in rest.items() if value is not None
+                }
             settings = validate(Settings, rest, str(self.path), self.names)
         with self.collecting():
-            inventory = read_inventory(table, self.names) if table else None
+            inventory = read_inventory(table, self.zones, self.names) if table else None
         regions = self.names["region"].all() if "region" in self.names else []
         for message, key in contradictions(tree, settings, regions):
             where = locate(tree, key) or str(self.path)
             reading.problems.append(Problem(message, ".".join(map(str, key)), where))
         if reading.problems or settings is None or inventory is None:
             return None
+        zones = {zone: self.names[f"zone {zone}"].all() for zone in self.zones}
         scenario = Scenario(
-            settings, inventory, regions, reading.warnings, reading.files, self.path, tree
+            settings, inventory, regions, zones, reading.warnings, reading.files, self.path, tree
         )
         scenario.warnings.extend(
             scenario.problem(message, *key) for message, key in slips(tree, settings, inventory)
         )
+        if is_steady(tree):
+            return replace(scenario, settings=settings.model_copy(update=UNDISCOUNTED))
         return scenario
 
     def read_curves(self) -> None:
@@ -129,6 +148,38 @@ class _Loader:
         if tree["volume_curves"]:
             self.names["type"] = Names(tree["volume_curves"], "type {} has no volume curve")
 
+    def read_yields(self) -> None:
+        names = self.declared("yields")
+        missing = "yield {} is not listed under `yields`"
+        self.names["yield"] = Names(["volume", *names], missing)
+        if not names:
+            return
+        self.tree["yields"] = yields = dict(self.tree["yields"])
+        for name, node in yields.items():
+            key, where, yields[name] = f"yields.{name}", locate(yields, [name]), {}
+            with self.collecting():
+                if name_key(name) in ("volume", "type", "age"):
+                    raise refuse(f"'{name}' has a meaning already; choose another name", key, where)
+                yields[name] = read_curves(node, key, tidy_name(name), where, self.reading)
+                if not yields[name]:
+                    raise refuse("holds no curve; add one for each type that has any", key, where)
+
+    def declare_zones(self, table: Table | None) -> None:
+        self.names["zone"] = Names(self.zones, "zone {} is not listed under `zones`")
+        groupings = ["region", "type", *self.zones]
+        self.names["grouping"] = Names(groupings, "{} is not `region`, `type` or one of `zones`")
+        if table:
+            for zone in self.zones:
+                held = names_in(table, zone)
+                self.names[f"zone {zone}"] = zone_values(zone, held, self.tree, self.reading)
+
+    def declare_treatments(self) -> None:
+        rows = self.tree.get("treatments")
+        rows = rows if isinstance(rows, list) else []
+        given = [row.get("name") for row in rows if isinstance(row, dict)]
+        names = [CLEAR_CUT, *(name for name in given if isinstance(name, str))]
+        self.names["treatment"] = Names(names, "treatment {} is not listed under `treatments`")
+
     def declare_places(self, table: Table | None) -> None:
         regions, roading = self.declared("regions"), self.declared("roading")
         self.names["access"] = Names(roading, "access label {} is not listed under `roading`")
@@ -136,7 +187,7 @@ class _Loader:
             self.names["region"] = Names(regions, "region {} is not listed under `regions`")
         elif table:
             missing = "region {} is not in the inventory, nor listed under `regions`"
-            self.names["region"] = Names(regions_named(table) or ["all"], missing)
+            self.names["region"] = Names(names_in(table, "region") or ["all"], missing)
         if isinstance(regeneration := self.tree.get("regeneration"), dict):
             self.declared("planting_cost", regeneration)
 
@@ -152,29 +203,44 @@ class _Loader:
 
     def read_row_files(self) -> None:
         """Put the rows of each table's file in its place, as if they had been written there."""
-        self.read_rows(self.tree, "land_changes", "land_changes", LandChange)
-        self.read_rows(self.tree, "limits", "limits", Limit)
+        for key, row in ROWS.items():
+            self.read_rows(self.tree, key, key, row)
         for key, rule in RULES.items():
-            if isinstance(section := self.tree.get(key), dict):
-                self.tree[key] = section = dict(section)  # it may be a YAML alias
-                self.read_rows(section, "rules", f"{key}.rules", rule)
+            self.read_rows(_own(self.tree, key), "rules", f"{key}.rules", rule)
+        variability = _own(_own(self.tree, "fire"), "variability")
+        self.read_rows(variability, "outcomes", "fire.variability.outcomes", Outcome)
 
     def read_rows(self, parent: Tree, key: str, full_key: str, row: type[Section]) -> None:
-        if not names_a_file(node := parent.get(key)):
-            return
-        parent[key] = []
-        needed = [name for name, field in row.model_fields.items() if field.is_required()]
-        with self.collecting():
-            table = find_table(node, full_key, list(row.model_fields), needed, self.reading)
-            rows = as_rows(read_columns(table, self.reading))
-            if not rows:
-                self.reading.warnings.append(Problem("has no rows", full_key, table.where))
-            parent[key] = [{name: self.cell(name, r[name]) for name in r} for r in rows]
+        fields = row.by_key()
+        zones = self.zones if "zone" in fields else []
+        if names_a_file(node := parent.get(key)):
+            parent[key] = []
+            columns = [name for name in fields if name != "zone" or zones] + zones
+            needed = [name for name, field in fields.items() if field.is_required()]
+            with self.collecting():
+                table = find_table(node, full_key, columns, needed, self.reading)
+                rows = as_rows(read_columns(table, self.reading))
+                if not rows:
+                    self.reading.warnings.append(Problem("has no rows", full_key, table.where))
+                parent[key] = [{name: self.cell(name, r[name]) for name in r} for r in rows]
+        if zones and isinstance(parent.get(key), list):
+            with self.collecting():
+                parent[key] = [gather_zones(given, zones, full_key) for given in parent[key]]
 
     def cell(self, column: str, text: Any) -> Any:
         """A cell may hold `[spruce, pine]` or `{spruce: 60%, pine: 40%}`, as YAML."""
-        if column not in COLUMNS_WITH_LISTS or not text.strip().startswith(("[", "{")):
+        may_be_yaml = column in COLUMNS_WITH_LISTS or column in self.zones
+        if not may_be_yaml or not text.strip().startswith(("[", "{")):
             return text
         if any(text in names for names in self.names.values()):
             return text
         return parse_yaml(str(text), lambda _line: text.where, Path(), self.reading.problems)
+
+
+def _own(parent: Tree, key: str) -> Tree:
+    """A section that is safe to change, even if it was a YAML alias."""
+    if not isinstance(parent.get(key), dict):
+        return {}
+    parent[key] = dict(parent[key])
+    section: Tree = parent[key]
+    return section

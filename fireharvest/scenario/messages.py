@@ -49,7 +49,7 @@ def _reword(fault: ErrorDetails, root: type[Section]) -> str:
         return str(fault["ctx"]["error"])
     section, key = _section_at(root, fault["loc"][:-1]), str(fault["loc"][-1])
     if kind == "extra_forbidden":
-        keys = [name for name in section.model_fields if name != "terminal_curves"]
+        keys = [name for name in section.by_key() if name != "terminal_curves"]
         return unknown_key(key, keys + ["inventory", "extends"] * ("horizon" in keys))
     if kind == "missing":
         return f"missing; add it ({_description(section, key)})"
@@ -57,7 +57,7 @@ def _reword(fault: ErrorDetails, root: type[Section]) -> str:
         return f"found {found}; write a list of rows, each starting with '- ', or a file name"
     inner = _section_at(root, fault["loc"])
     if kind == "model_type":
-        return f"found {found}; write a mapping with keys from: {', '.join(inner.model_fields)}"
+        return f"found {found}; write a mapping with keys from: {', '.join(inner.by_key())}"
     return f"found {found}; write a mapping, as in {{key: value}}"
 
 

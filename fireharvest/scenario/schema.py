@@ -2,38 +2,58 @@
 
 from typing import Annotated, Any, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
+from pydantic.fields import FieldInfo
 
 from fireharvest.scenario import values
 from fireharvest.scenario.layers import FIRE_RATES
 from fireharvest.scenario.values import (
+    Actions,
     Amount,
+    Becomes,
     Change,
     CurveAge,
     Flag,
+    Groupings,
+    InZones,
     Name,
     Number,
     Period,
+    Price,
     Rate,
     Ratio,
     RegionName,
     Regions,
+    Removes,
     Restart,
     RoadedIn,
     Share,
     TypeName,
     Types,
     Verbatim,
+    YieldName,
+    ZoneNames,
+    Zones,
     between,
     one_of,
     read_by,
     whole,
 )
+from fireharvest.tables.names import name_key
 from fireharvest.tables.spec import HECTARES_IN
+from fireharvest.words import quoted
 
 FORMAT_VERSION = 1
 MOST_PERIODS = 1000
 MOST_AGE_CLASSES = 2000
+CLEAR_CUT = "clear_cut"
+RANGES = (
+    ("from_age", "to_age"),
+    ("from_period", "to_period"),
+    ("min", "max"),
+    ("min_share", "max_share"),
+)
+BOUNDS = ("min", "max", "min_share", "max_share", "max_decrease", "max_increase")
 INTEGER = {"type": "integer"}
 
 
@@ -49,12 +69,17 @@ class Section(BaseModel):
     # Building a model's validator on first use spares start-up the bases and unused sections.
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
+    @classmethod
+    def by_key(cls) -> dict[str, FieldInfo]:
+        """The fields as the file names them. `yield` cannot be the name of one."""
+        return {field.alias or name: field for name, field in cls.model_fields.items()}
+
     @model_validator(mode="before")
     @classmethod
     def _null_is_absent(cls, found: Any) -> Any:
         if not isinstance(found, dict):
             return {} if found is None else found
-        known = cls.model_fields
+        known = cls.by_key()
         return {key: value for key, value in found.items() if value is not None or key not in known}
 
 
@@ -99,6 +124,10 @@ class Horizon(Section):
     class_age: Annotated[str, one_of("middle", "end")] = about(
         "Whether a class stands for the age at its middle or its end.", "middle"
     )
+    inventory_ages: Annotated[str, one_of("class", "split")] = about(
+        "Put a stand wholly in its class, or split it between two so that it keeps its age.",
+        "class",
+    )
     start_year: Annotated[int, read_by(whole(0, 9999), INTEGER)] | None = about(
         "Calendar year in which period 1 starts, for labels."
     )
@@ -122,23 +151,50 @@ class LandChange(Section):
     age: Amount = required("Age in years at that moment.")
     area: Number = required("Hectares added; negative removes.")
     region: RegionName | None = about("Region. Needed when there are several.")
+    zone: InZones = about("Its zones, as {unit: east}. A zone's name may be a key itself.", {})
 
 
-class Selector(Section):
-    region: Regions | None = about("Only this region, or these.")
-    type: Types | None = about("Only this timber type, or these.")
-    from_age: Amount | None = about("Only classes that stand for this age or more.")
-    to_age: Amount | None = about("Only classes that stand for this age or less.")
-    from_period: Period | None = about("Only this period and later.")
-    to_period: Period | None = about("Only this period and earlier.")
-
+class Ranged(Section):
     @model_validator(mode="after")
     def _ranges_in_order(self) -> Self:
-        for low, high in (("from_age", "to_age"), ("from_period", "to_period"), ("min", "max")):
+        for low, high in RANGES:
             first, last = self.__dict__.get(low), self.__dict__.get(high)
             if first is not None and last is not None and first > last:
                 raise ValueError(f"{low} {first:g} is above {high} {last:g}; swap them")
         return self
+
+
+class Place(Ranged):
+    region: Regions | None = about("Only this region, or these.")
+    zone: Zones | None = about("Only land in these zones, as {unit: [east, west]}.")
+    type: Types | None = about("Only this timber type, or these.")
+
+
+class Classes(Place):
+    from_age: Amount | None = about("Only classes that stand for this age or more.")
+    to_age: Amount | None = about("Only classes that stand for this age or less.")
+
+
+class Periods(Ranged):
+    from_period: Period | None = about("Only this period and later.")
+    to_period: Period | None = about("Only this period and earlier.")
+
+
+class Selector(Periods, Classes):
+    pass
+
+
+class GrowthSettings(Section):
+    factor: Change | None = about("Multiplies volumes, values and yields. Default 100%.")
+    delay: Amount | None = about("Years by which growth starts late. Default 0.")
+
+
+class GrowthRule(Place, GrowthSettings):
+    pass
+
+
+class Growth(GrowthSettings):
+    rules: list[GrowthRule] = about("Exceptions. Later rules win.", [])
 
 
 class FireRate(Section):
@@ -160,14 +216,30 @@ class FireRule(Selector, FireRate):
     pass
 
 
+class Outcome(Periods):
+    probability: Share = required("The chance of this outcome, in each of its periods.")
+    times: Ratio = required("What burns, as a multiple of each class's average.")
+
+
 class Variability(Section):
-    annual_cv: Ratio = required("Coefficient of variation of the share burnt in a year.")
+    annual_cv: Ratio | None = about("Coefficient of variation of the share burnt in a year.")
+    outcomes: list[Outcome] = about("What a period's fire can be, in place of `annual_cv`.", [])
     region_correlation: Share = about("How closely regions burn together, from 0 to 1.", 1.0)
+
+    @model_validator(mode="after")
+    def _one_law(self) -> Self:
+        if self.annual_cv is None and not self.outcomes:
+            raise ValueError("missing `annual_cv`; add it, or a table of `outcomes`")
+        if self.annual_cv is not None and self.outcomes:
+            raise ValueError("found annual_cv and outcomes; keep one, and set the other to null")
+        if self.outcomes and self.region_correlation != 1:
+            raise ValueError("all regions share one of the `outcomes`; remove `region_correlation`")
+        return self
 
 
 class Fire(FireRate):
     rules: list[FireRule] = about("Exceptions. Later rules win.", [])
-    variability: Variability | None = about("Needed by `simulate` and `allowable-cut`.")
+    variability: Variability | None = about("Needed by `simulate`, `hedge` and `allowable-cut`.")
 
 
 class SalvageSettings(Section):
@@ -187,7 +259,7 @@ class HarvestSettings(Section):
     allowed: Flag | None = about("Whether land may be cut or salvaged. Default true.")
     min_age: Amount | None = about("Youngest age that may be cut.")
     min_volume: Amount | None = about("Least m3 per hectare that may be cut.")
-    price: Amount | None = about("Money per m3, for types with no value curve.")
+    price: Price | None = about("Money per m3, or {yield: money}, for types with no value curve.")
 
 
 class HarvestRule(Selector, HarvestSettings):
@@ -214,23 +286,50 @@ class Regeneration(RegenerationSettings):
     rules: list[RegenerationRule] = about("Exceptions. Later rules win.", [])
 
 
-class Flow(Section):
-    max_decrease: Share | None = about("Largest fall in volume from the reference.")
-    max_increase: Change | None = about("Largest rise in volume from the reference.")
-    relative_to: Annotated[str, one_of("previous", "first")] = about(
-        "The reference: the previous period's volume, or period 1's.", "previous"
+class Band(Section):
+    """How far an amount may move from period to period."""
+
+    max_decrease: Share | None = about("Largest fall from the reference.")
+    max_increase: Change | None = about("Largest rise from the reference.")
+    relative_to: Annotated[str, one_of("previous", "first", "last")] = about(
+        "The reference: the previous period's amount, the first's or the last's.", "previous"
     )
+    penalty: Amount | None = about("Cost of each m3 or hectare outside, which is then allowed.")
+
+    @property
+    def has_band(self) -> bool:
+        return self.max_decrease is not None or self.max_increase is not None
+
+
+class Flow(Band):
     previous_harvest: Amount | None = about("The reference for period 1, in m3 per period.")
-    penalty: Amount | None = about("Cost of each m3 outside the band, which is then allowed.")
 
 
-class Limit(Selector):
+class Counted(Classes):
+    """The land that a limit or its base counts, and what it counts on that land."""
+
+    yield_name: YieldName | None = Field(
+        None, alias="yield", description="The named yield that is counted. Default: volume."
+    )
+    treatment: Actions | None = about("Count only these treatments, or `clear_cut`.")
+
+    @property
+    def counts(self) -> str:
+        return self.yield_name or "volume"
+
+
+class Limit(Band, Selector, Counted):
     quantity: Annotated[
         str, one_of("harvest_volume", "harvest_area", "growing_stock", "standing_area")
     ] = required("What is limited, summed over the selected land.")
-    min: Amount | None = about("Least amount, in m3 or hectares.")
-    max: Amount | None = about("Greatest amount, in m3 or hectares.")
+    min: Amount | None = about("Least amount, in m3, hectares or the yield's own unit.")
+    max: Amount | None = about("Greatest amount.")
     per: Annotated[str, one_of("period", "year")] = about("For harvests only.", "period")
+    min_share: Share | None = about("Least share of the base.")
+    max_share: Share | None = about("Greatest share of the base.")
+    of: Counted | None = about("Selectors that change the base, or `forest` for all of it.")
+    each: Groupings = about("Hold once for each value of `region`, `type` or these zones.", [])
+    best_effort: Flag = about("Meet it as nearly as can be, and only then optimise.", False)
     name: Name | None = about("What messages and tables call this limit.")
 
     @property
@@ -238,15 +337,127 @@ class Limit(Selector):
         return self.quantity.startswith("harvest")
 
     @property
+    def is_area(self) -> bool:
+        return self.quantity.endswith("area")
+
+    @property
     def unit(self) -> str:
-        return "ha" if self.quantity.endswith("area") else "m3"
+        return "ha" if self.is_area else "m3" if self.counts == "volume" else self.counts
+
+    @property
+    def bounds(self) -> list[str]:
+        return [key for key in BOUNDS if getattr(self, key) is not None]
+
+    @property
+    def has_share(self) -> bool:
+        return self.min_share is not None or self.max_share is not None
+
+    @property
+    def is_of_forest(self) -> bool:
+        return self.of is not None and not self.of.model_fields_set
+
+    def base(self) -> tuple[Counted, list[str]]:
+        """What the shares are of, and the names in `each` within whose values it stays."""
+        own = Counted.model_construct(yield_name=self.yield_name)
+        if self.is_of_forest:
+            return own, []
+        given = {key: getattr(self.of, key) for key in self.of.model_fields_set} if self.of else {}
+        replaced = {"type", *given, *given.get("zone", ())}
+        zone = (self.zone or {}) | given.get("zone", {})
+        base = own.model_copy(update={"region": self.region, **given, "zone": zone})
+        return base, [key for key in self.each if key not in replaced]
+
+    @field_validator("of", mode="before")
+    @classmethod
+    def _forest_selects_all(cls, found: Any) -> Any:
+        if isinstance(found, dict) and found and any(v is not None for v in found.values()):
+            return found
+        if isinstance(found, str) and name_key(found) == "forest":
+            return {}
+        raise ValueError(f"found {quoted(found)}; write `forest`, or selectors as in {{type: fir}}")
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if self.min is None and self.max is None:
-            raise ValueError("the limit has no bound; give `min`, `max` or both")
-        if self.per == "year" and not self.is_harvest:
-            raise ValueError(f"{self.quantity} is not an amount per year; remove `per`")
+        parts: list[Counted] = [self, self.of or self]
+        for is_wrong, message in (
+            (
+                not self.bounds,
+                "the limit has no bound; give `min`, `max` or both, or another",
+            ),
+            (
+                self.per == "year" and not self.is_harvest,
+                f"{self.quantity} is not an amount per year; remove `per`",
+            ),
+            (
+                self.best_effort and self.penalty is not None,
+                "found penalty and best_effort; keep one",
+            ),
+            (
+                self.of is not None and not self.has_share,
+                "`of` is the base of a share; add `min_share` or `max_share`, or remove it",
+            ),
+            (
+                self.relative_to != "previous" and not self.has_band,
+                "`relative_to` needs `max_decrease` or `max_increase`; add one, or remove it",
+            ),
+            (
+                self.is_area and any(part.yield_name for part in parts),
+                f"{self.quantity} counts hectares, not a `yield`; use harvest_volume or "
+                "growing_stock, or remove it",
+            ),
+            (
+                not self.is_harvest and any(part.treatment for part in parts),
+                f"{self.quantity} counts standing land, not a `treatment`; use harvest_area or "
+                "harvest_volume, or remove it",
+            ),
+        ):
+            if is_wrong:
+                raise ValueError(message)
+        return self
+
+
+class Conversion(Selector):
+    becomes: Becomes | None = about("Its type after, or {type: share}. By default, the same.")
+    new_age: Amount | None = about("Its age after. By default, the same.")
+
+    def refuse_no_change(self) -> None:
+        becomes = [name for name, share in (self.becomes or {}).items() if share]
+        if self.new_age is None and (not becomes or (len(becomes) == 1 and becomes == self.type)):
+            raise ValueError(
+                "this row changes nothing; give another type as `becomes`, or `new_age`"
+            )
+
+
+class Treatment(Conversion):
+    name: Name = required("What limits and tables call it. Rows may share one.")
+    removes: Removes = about("The share of the volume that is taken, or `difference`.", 0.0)
+    cost: Amount = about("Money per hectare treated.", 0.0)
+    min_volume: Amount = about("Least m3 per hectare before treatment.", 0.0)
+
+    @property
+    def is_difference(self) -> bool:
+        return self.removes == "difference"
+
+    @field_validator("name")
+    @classmethod
+    def _first_spelling(cls, name: str, info: ValidationInfo) -> str:
+        if name_key(name).replace(" ", "_").replace("-", "_") == CLEAR_CUT:
+            raise ValueError(f"`{CLEAR_CUT}` is the ordinary harvest; choose another name")
+        return str(info.context["treatment"].match(name)) if info.context else name
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        self.refuse_no_change()
+        return self
+
+
+class Succession(Conversion):
+    share: Share = about("The share of the land that changes as it reaches the class.", 1.0)
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if self.share:  # a share of 0 spares some land from an earlier row
+            self.refuse_no_change()
         return self
 
 
@@ -266,13 +477,19 @@ class Settings(Section):
     discount_timing: Annotated[str, one_of("end", "middle", "start")] = about(
         "When in its period a payoff is counted.", "end"
     )
-    objective: Annotated[str, one_of("volume", "value")] = about(
-        "Maximise discounted volume, or discounted money.", "volume"
+    objective: Annotated[str, one_of("volume", "value", "steady_volume")] = about(
+        "Maximise discounted volume, discounted money, or the lowest volume of any period.",
+        "volume",
     )
     volume_curves: dict[TypeName, dict[CurveAge, Amount]] = required("{type: {age: m3 per ha}}.")
     value_curves: dict[TypeName, dict[CurveAge, Number]] = about(
         "{type: {age: money per ha}}, in place of price times volume.", {}
     )
+    yields: dict[YieldName, dict[TypeName, dict[CurveAge, Amount]]] = about(
+        "{name: curves} of further amounts per hectare, such as sawlog or carbon.", {}
+    )
+    growth: Growth = about("Adjustments to every curve.")
+    zones: ZoneNames = about("Further columns of the inventory, by which land can be selected.", [])
     regions: dict[RegionName, Region] = about("By default, those of the inventory at no cost.", {})
     roading: dict[Name, RoadedIn] = about(
         "{access label: period at whose end it is roaded}. 0 is already; `never` is never.", {}
@@ -282,6 +499,8 @@ class Settings(Section):
     salvage: Salvage = about("What is recovered from burnt land.")
     harvest: Harvest = about("Where and when land may be cut, and the price of timber.")
     regeneration: Regeneration = about("What cut and burnt land restarts as.")
+    treatments: list[Treatment] = about("What may be done to a stand besides a clear-cut.", [])
+    succession: list[Succession] = about("Changes of type or age that nobody chooses.", [])
     flow: Flow = about("How far the volume may move from period to period.")
     limits: list[Limit] = about("Bounds on harvests and on the standing forest.", [])
     terminal: Annotated[str, one_of("stand_value", "none")] = about(
@@ -292,8 +511,15 @@ class Settings(Section):
     terminal_curves: dict[TypeName, dict[CurveAge, Number]] = about("", {})
 
 
-SECTIONS = ("fire", "salvage", "harvest", "regeneration", "flow")
-RULES: dict[str, type[Selector]] = {
+SECTIONS = ("growth", "fire", "salvage", "harvest", "regeneration", "flow")
+ROWS: dict[str, type[Section]] = {
+    "land_changes": LandChange,
+    "limits": Limit,
+    "treatments": Treatment,
+    "succession": Succession,
+}
+RULES: dict[str, type[Place]] = {
+    "growth": GrowthRule,
     "fire": FireRule,
     "salvage": SalvageRule,
     "harvest": HarvestRule,

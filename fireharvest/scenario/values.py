@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import GetPydanticSchema, ValidationInfo
 from pydantic_core import core_schema
@@ -10,6 +10,7 @@ from pydantic_core import core_schema
 from fireharvest.tables.names import FAILED_CELLS, name_key, tidy_name
 from fireharvest.words import plain_number, quoted, suggestion
 
+T = TypeVar("T")
 LARGEST = 1e15
 FLAGS = dict.fromkeys(("true", "yes", "y", "on", "1"), True)
 FLAGS |= dict.fromkeys(("false", "no", "n", "off", "0"), False)
@@ -154,14 +155,56 @@ def _several(kind: str) -> Callable[[Any, ValidationInfo], list[str]]:
     return read
 
 
-def _restart(found: Any, info: ValidationInfo) -> list[str] | dict[str, float]:
-    if not isinstance(found, dict):
-        return _several("type")(found, info)
-    shares: dict[str, float] = {}
+def _by_name(
+    kind: str, found: dict[Any, Any], info: ValidationInfo, read: Callable[[str, Any], T]
+) -> dict[str, T]:
+    """A mapping whose keys are declared names. `read` takes each name and its value."""
+    entries: dict[str, T] = {}
     for key, value in found.items():
-        if (target := _declared("type")(key, info)) in shares:
-            raise ValueError(f"'{target}' is given twice; keep one")
-        shares[target] = share(value)
+        if (known := _declared(kind)(key, info)) in entries:
+            raise ValueError(f"'{known}' is given twice; keep one")
+        entries[known] = read(known, value)
+    return entries
+
+
+def _zones(
+    reader: Callable[[str], Callable[[Any, ValidationInfo], T]],
+) -> Callable[[Any, ValidationInfo], dict[str, T]]:
+    def read(found: Any, info: ValidationInfo) -> dict[str, T]:
+        if not isinstance(found, dict):
+            raise ValueError(f"found {quoted(found)}; name the zone too, as in {{unit: east}}")
+        given = {key: value for key, value in found.items() if value is not None}
+        return _by_name("zone", given, info, lambda zone, to: reader(f"zone {zone}")(to, info))
+
+    return read
+
+
+def _price(found: Any, info: ValidationInfo) -> float | dict[str, float]:
+    if not isinstance(found, dict) or not found:
+        return not_negative(found)
+    return _by_name("yield", found, info, lambda _, price: not_negative(price))
+
+
+def _removes(found: Any) -> float | str:
+    if isinstance(found, str) and name_key(found) == "difference":
+        return "difference"
+    if isinstance(found, str) and any(map(str.isdigit, found)):
+        return share(found)
+    raise ValueError(f"found {quoted(found)}; write a share such as 30%, or `difference`")
+
+
+def _becomes(found: Any, info: ValidationInfo) -> dict[str, float]:
+    if isinstance(found, list):
+        raise ValueError("found a list; give one type, or shares as in {pine: 80%, fir: 20%}")
+    return _shares(found if isinstance(found, dict) else {found: "100%"}, info)
+
+
+def _restart(found: Any, info: ValidationInfo) -> list[str] | dict[str, float]:
+    return _shares(found, info) if isinstance(found, dict) else _several("type")(found, info)
+
+
+def _shares(found: dict[Any, Any], info: ValidationInfo) -> dict[str, float]:
+    shares = _by_name("type", found, info, lambda _, part: share(part))
     total = math.fsum(shares.values())
     if abs(total - 1) > 1e-9:
         raise ValueError(f"the shares add to {total * 100:.10g}%; make them add to 100%")
@@ -177,6 +220,10 @@ def _roaded_in(found: Any) -> int | str:
         raise ValueError(f"found {quoted(found)}; write a period, 0 or never") from None
 
 
+def _mapping(values: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "object", "additionalProperties": values}
+
+
 Number = Annotated[float, read_by(number, NUMBER)]
 Amount = Annotated[float, read_by(not_negative, NOT_NEGATIVE)]
 Period = Annotated[int, read_by(whole(1), {"type": "integer", "minimum": 1})]
@@ -190,18 +237,27 @@ Verbatim = Annotated[str, read_by(lambda found: name(found) and found, NAME)]
 CurveAge = Annotated[float, read_by(not_negative, {"type": "string"})]
 TypeName = Annotated[str, read_by(_declared("type"), NAME, with_names=True)]
 RegionName = Annotated[str, read_by(_declared("region"), NAME, with_names=True)]
-Types = Annotated[list[str], read_by(_several("type"), {"anyOf": [NAME, NAMES]}, with_names=True)]
-Regions = Annotated[
-    list[str], read_by(_several("region"), {"anyOf": [NAME, NAMES]}, with_names=True)
+YieldName = Annotated[str, read_by(_declared("yield"), NAME, with_names=True)]
+SOME = {"anyOf": [NAME, NAMES]}
+Types = Annotated[list[str], read_by(_several("type"), SOME, with_names=True)]
+Regions = Annotated[list[str], read_by(_several("region"), SOME, with_names=True)]
+ZoneNames = Annotated[list[str], read_by(_several("zone"), SOME, with_names=True)]
+Actions = Annotated[list[str], read_by(_several("treatment"), SOME, with_names=True)]
+Groupings = Annotated[list[str], read_by(_several("grouping"), SOME, with_names=True)]
+InZones = Annotated[dict[str, str], read_by(_zones(_declared), _mapping(NAME), with_names=True)]
+Zones = Annotated[dict[str, list[str]], read_by(_zones(_several), _mapping(SOME), with_names=True)]
+Price = Annotated[
+    float | dict[str, float],
+    read_by(_price, {"anyOf": [NOT_NEGATIVE, _mapping(NOT_NEGATIVE)]}, with_names=True),
+]
+Removes = Annotated[float | str, read_by(_removes, {"anyOf": [PERCENT, {"const": "difference"}]})]
+Becomes = Annotated[
+    dict[str, float], read_by(_becomes, {"anyOf": [NAME, _mapping(PERCENT)]}, with_names=True)
 ]
 # A list is the optimiser's choice (or one fixed type); a mapping is fixed shares.
 Restart = Annotated[
     list[str] | dict[str, float],
-    read_by(
-        _restart,
-        {"anyOf": [NAME, NAMES, {"type": "object", "additionalProperties": PERCENT}]},
-        with_names=True,
-    ),
+    read_by(_restart, {"anyOf": [NAME, NAMES, _mapping(PERCENT)]}, with_names=True),
 ]
 RoadedIn = Annotated[
     int | str, read_by(_roaded_in, {"anyOf": [{"type": "integer"}, {"const": "never"}]})

@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 
 from fireharvest.errors import SolverError
-from fireharvest.forest.arrays import Floats, Ints
+from fireharvest.forest.arrays import Bools, Floats, Ints
 from fireharvest.solver.matrix import Matrix
 
 Status = highspy.HighsModelStatus
@@ -129,20 +129,35 @@ class Highs:
         status = self.solver.changeColsCost(len(cost), _indices(columns), cost / self.units.cost)
         _accepted(status, "new costs")
 
-    def set_bounds(self, columns: Ints, upper: Floats) -> None:
-        zeros, scaled = np.zeros(len(columns)), upper / self.units.amount
-        status = self.solver.changeColsBounds(len(columns), _indices(columns), zeros, scaled)
+    def set_bounds(self, columns: Ints, upper: Floats, lower: float = 0.0) -> None:
+        scaled = np.full(len(columns), lower / self.units.amount), upper / self.units.amount
+        status = self.solver.changeColsBounds(len(columns), _indices(columns), *scaled)
         _accepted(status, "new bounds")
 
     def set_equations(self, rows: Ints, sides: Floats) -> None:
         scaled = sides / self.units.amount
         _accepted(self.solver.changeRowsBounds(len(rows), _indices(rows), scaled, scaled), "rows")
 
-    def add_column(self, cost: float, entries: Floats) -> None:
-        rows = np.flatnonzero(entries)
-        scaled = cost / self.units.cost
-        status = self.solver.addCol(scaled, 0, np.inf, len(rows), _indices(rows), entries[rows])
-        _accepted(status, "a new column")
+    def add_columns(self, costs: Floats, starts: Ints, rows: Ints, entries: Floats) -> None:
+        """From 0 upwards. `starts` gives where each begins in `rows` and `entries`."""
+        count = len(costs)
+        bounds, shape = (
+            (np.zeros(count), np.full(count, np.inf)),
+            (_indices(starts), _indices(rows)),
+        )
+        scaled = costs / self.units.cost
+        _accepted(
+            self.solver.addCols(count, scaled, *bounds, len(rows), *shape, entries), "columns"
+        )
+
+    def delete_columns(self, columns: Ints) -> None:
+        _accepted(self.solver.deleteCols(len(columns), _indices(columns)), "to drop columns")
+
+    def basic_columns(self) -> Bools:
+        is_basic = np.zeros(self.solver.getNumCol(), bool)
+        basic = self.solver.getBasicVariables()[1]
+        is_basic[basic[basic >= 0]] = True
+        return is_basic
 
 
 def _indices(positions: Ints) -> Any:

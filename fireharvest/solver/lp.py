@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from fireharvest.forest.arrays import Floats
+from fireharvest.solver.goals import Goal
 from fireharvest.solver.highs import PRIMAL_SIMPLEX, Highs, Status, Units
 from fireharvest.solver.matrix import Matrix
-from fireharvest.solver.plan import Answer
+from fireharvest.solver.plan import Answer, Proof
 from fireharvest.solver.program import Program
 from fireharvest.solver.requirements import Requirements
 
@@ -27,7 +28,7 @@ def cold_start(
 ) -> Highs:
     """Solve from nothing. The solver that comes back is ready for warm starts."""
     is_large = len(matrix.row_lower) > MOST_ROWS_FOR_SIMPLEX
-    highs = Highs(matrix, units, solver="ipm" if is_large else "simplex")
+    highs = Highs(matrix, units, solver="ipm" if is_large else "simplex", small_matrix_value=1e-12)
     highs.set_options(time_limit=max(deadline - time.monotonic(), 0.0))
     status = highs.run_interruptibly() if is_large else highs.run()
     no_plan = not is_feasible and status in (Status.kInfeasible, Status.kUnboundedOrInfeasible)
@@ -40,26 +41,37 @@ def cold_start(
 
 
 def solve_lp(
-    program: Program, requirements: Requirements, deadline: float, is_custom: bool = False
+    program: Program,
+    requirements: Requirements,
+    goals: list[Goal],
+    deadline: float,
+    is_custom: bool = False,
 ) -> Answer:
-    forest, matrix = program.forest, program.matrix.with_slacks()
-    highs = cold_start(matrix, program.units, deadline)
-    duals = refine(highs, matrix, forest.weights)
-    amounts = highs.amounts()
-    answer = Answer(
-        method="lp",
-        policy=program.policy(amounts),
-        objective=matrix.objective(amounts),
-        duals=-requirements.sign * duals[program.required_rows],
-    )
-    if not is_custom:
-        return answer
+    """One LP for each goal in turn."""
+    forest, proofs = program.forest, list[Proof]()
+    for goal in goals:
+        goal = goal.after(proofs[-1].goal, proofs[-1].value) if proofs else goal
+        matrix = program.aiming_at(goal).with_slacks()
+        highs = cold_start(matrix, program.units_at(goal.scale), deadline, is_feasible=bool(proofs))
+        duals = refine(highs, matrix, forest.weights) if goal.payoffs else highs.duals()
+        amounts = highs.amounts()
+        of_rows = -requirements.sign * duals[program.required_rows]
+        of_kept = -duals[len(program.matrix.row_lower) :]
+        proof = Proof(goal, matrix.objective(amounts), np.append(of_rows, of_kept))
+        if is_custom:
+            bound, known = _dual_objective(matrix, duals, amounts), _values(program, duals, amounts)
+            proof = replace(proof, bound=bound, known_values=known)
+        proofs.append(proof)
+    return Answer("lp", program.policy(amounts), proofs)
+
+
+def _values(program: Program, duals: Floats, amounts: Floats) -> Floats:
+    """(N+1, S, k) the duals of the classes that hold land, in their own period's money."""
     values = np.full(program.states.shape, np.nan)
     values[program.states] = duals[program.balance_rows]
     area = program.areas(amounts, program.uncut)
-    area[:-1] += program.areas(amounts, program.harvest)
-    known = np.where(area > 0, values / forest.weights[:, None, None], np.nan)
-    return replace(answer, bound=_dual_objective(matrix, duals, amounts), known_values=known)
+    area[:-1] += program.areas(amounts, program.acted).sum(1)
+    return np.where(area > 0, values / program.forest.weights[:, None, None], np.nan)
 
 
 def refine(highs: Highs, matrix: Matrix, weights: Floats) -> Floats:

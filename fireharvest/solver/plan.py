@@ -1,5 +1,6 @@
 """A solver's answer, and the check that makes it a Plan."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,7 +9,7 @@ import numpy as np
 from fireharvest.errors import SolverError
 from fireharvest.forest.arrays import Floats, Forest
 from fireharvest.forest.dynamics import Course, Policy, as_shares, follow, planned_removals
-from fireharvest.forest.recursion import best_policy
+from fireharvest.solver.goals import Goal
 from fireharvest.solver.requirements import Requirements
 from fireharvest.words import amount
 
@@ -16,17 +17,33 @@ MOST_GAP = 1e-6
 
 
 @dataclass(frozen=True)
-class Answer:
-    """What a method claims."""
+class Proof:
+    """What a method claims of one goal."""
 
-    method: str
-    policy: Policy
-    objective: float
-    duals: Floats  # (rows,) present value of relaxing each requirement by one unit
-    timed_out: bool = False
+    goal: Goal
+    value: float
+    duals: Floats  # the gain in the goal from easing each of its rows by one unit
     # For a model with the user's own constraints, which the recursion knows nothing of:
     bound: float | None = None
     known_values: Floats | None = None  # (N+1, S, k) shadow values; NaN in empty classes
+
+
+@dataclass(frozen=True)
+class Answer:
+    method: str
+    policy: Policy
+    proofs: list[Proof]  # of each goal in turn
+    timed_out: bool = False
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Dual prices, and what a hectare is worth under them."""
+
+    weight: float  # in the shadow values, which are a sum over such prices
+    duals: Floats  # (rows,) present value of easing each requirement by one unit
+    values: Floats  # (N+1, S, k) each in its own period's money
+    count_payoffs: bool
 
 
 @dataclass(frozen=True)
@@ -40,8 +57,27 @@ class Plan:
     gap: float
     policy: Policy
     course: Course
-    duals: Floats
-    values: Floats  # (N+1, S, k) shadow values, each in its own period's money
+    # Those that prove the bound. More land or an easier limit also changes the least breach of
+    # best-effort limits, and with it the objective, so the prices of that breach follow.
+    prices: list[Prices]
+
+    @property
+    def duals(self) -> Floats:
+        return self.prices[0].duals
+
+    @property
+    def dual_values(self) -> Floats:
+        return self.prices[0].values
+
+    @cached_property
+    def shadow_prices(self) -> Floats:
+        """(rows,) present value of easing each requirement by one unit."""
+        return self.duals + sum(part.weight * part.duals for part in self.prices[1:])
+
+    @cached_property
+    def values(self) -> Floats:
+        """(N+1, S, k) shadow values, each in its own period's money."""
+        return sum((part.weight * part.values for part in self.prices[1:]), self.dual_values)
 
     @cached_property
     def area(self) -> Floats:
@@ -50,72 +86,38 @@ class Plan:
         return np.array([*(step.before.roaded for step in steps), steps[-1].after.roaded])
 
 
-def policy_from_areas(forest: Forest, harvest: Floats, area: Floats, planted: Floats) -> Policy:
+def policy_from_areas(forest: Forest, acted: Floats, area: Floats, planted: Floats) -> Policy:
     routes = forest.routes
     chosen = as_shares(planted, planted.sum(-1, keepdims=True), routes.shares)
     mix = np.where(routes.is_choice[:, None], chosen, routes.shares)
-    return Policy(np.minimum(as_shares(harvest, area), 1), mix, planned_removals(forest))
-
-
-def objective_of(forest: Forest, requirements: Requirements, course: Course) -> float:
-    return course.present_value(forest) - float(requirements.penalties(course.totals).sum())
-
-
-def dual_bound(
-    forest: Forest, requirements: Requirements, duals: Floats, values: Floats | None = None
-) -> float:
-    """No plan beats the best policy at these prices, with its surpluses paid for."""
-    prices = requirements.prices(duals, forest.total_count)
-    course = follow(forest, best_policy(forest, prices, values=values))
-    return course.present_value(forest) + float((duals * requirements.surplus(course.totals)).sum())
-
-
-def value_scale(forest: Forest) -> float:
-    """The worth of the whole forest at the best rate that any hectare pays in period `start`."""
-    payoffs = (
-        forest.payoff[forest.start],
-        forest.payoff[-1],
-        forest.terminal,
-        forest.planting_cost,
-    )
-    best = max(float(np.abs(payoff).max()) for payoff in payoffs) or 1.0
-    return best * (forest.total_area or 1.0) * float(forest.weights[forest.start])
-
-
-def relative_gap(bound: float, objective: float, scale: float) -> float:
-    """An objective near 0 is compared with a millionth of the forest's scale instead."""
-    return (bound - objective) / max(abs(objective), 1e-6 * scale)
+    whole = np.maximum(area, acted.sum(-3))[..., None, :, :]
+    return Policy(as_shares(acted, whole), mix, planned_removals(forest))
 
 
 def checked(forest: Forest, requirements: Requirements, answer: Answer) -> Plan:
-    """Replay the answer, test its constraints, and compare its value with the dual bound."""
+    """Replay the answer, test its constraints, and compare each goal with its dual bound."""
     course = follow(forest, answer.policy, keep_steps=True)
-    objective, scale = objective_of(forest, requirements, course), value_scale(forest)
-    duals = np.clip(answer.duals, 0, requirements.penalty)
-    values = np.full((forest.periods + 1, *forest.volume.shape), np.nan)
-    if answer.known_values is not None:
-        values[:] = answer.known_values
-    bound = dual_bound(forest, requirements, duals, values)
-    bound = bound if answer.bound is None else answer.bound
-    gap = relative_gap(bound, objective, scale)
-
-    faults = []
-    if (answer.policy.cut * ~forest.cuttable).any():
-        faults.append("it cuts land that may not be cut")
-    breach = requirements.breach(course.totals) * requirements.is_hard
-    for row in np.flatnonzero(breach)[:3]:
-        setting = requirements.settings[requirements.setting[row]]
-        size = f"{amount(breach[row])} {setting.unit}"
-        faults.append(
-            f"it misses {setting.name} by {size} in period {requirements.period[row] + 1}"
-        )
-    if not abs(relative_gap(answer.objective, objective, scale)) <= MOST_GAP:
-        faults.append(f"it replays to {objective:,.2f}, not {answer.objective:,.2f}")
-    if not -MOST_GAP <= gap <= (np.inf if answer.timed_out else MOST_GAP):
-        faults.append(f"its value {objective:,.2f} does not meet the dual bound {bound:,.2f}")
+    faults = list(_broken_rules(forest, requirements, answer.policy, course))
+    reached, prices = {}, {}
+    for proof in answer.proofs:
+        goal, duals = proof.goal, proof.goal.valid_duals(requirements, proof.duals)
+        values = np.full((forest.periods + 1, *forest.volume.shape), np.nan)
+        if proof.known_values is not None:
+            values[:] = proof.known_values
+        bound = goal.bound(forest, requirements, duals, values)
+        bound = bound if proof.bound is None else proof.bound
+        value = goal.value(forest, requirements, course)
+        faults += _unproved(proof, value, bound, answer.timed_out)
+        reached[goal.name], prices[goal.name] = (value, bound, goal), (duals, values, goal.payoffs)
     if faults:
         other = "decompose" if answer.method == "lp" else "lp"
         raise SolverError(f"The plan failed its check: {'; '.join(faults)}. Try --method {other}.")
+
+    objective, bound, goal = reached["objective"]
+    rows = len(requirements)
+    weights = {"objective": 1.0}
+    for (earlier, _), dual in zip(goal.kept, prices["objective"][0][rows:], strict=True):
+        weights[earlier.name] = -float(dual)
     return Plan(
         forest=forest,
         requirements=requirements,
@@ -123,9 +125,33 @@ def checked(forest: Forest, requirements: Requirements, answer: Answer) -> Plan:
         status="time_limit" if answer.timed_out else "optimal",
         objective=objective,
         bound=max(bound, objective),
-        gap=max(gap, 0.0),
+        gap=max(goal.gap(bound, objective), 0.0),
         policy=answer.policy,
         course=course,
-        duals=duals,
-        values=values,
+        prices=[
+            Prices(w, prices[name][0][:rows], *prices[name][1:]) for name, w in weights.items()
+        ],
     )
+
+
+def _broken_rules(
+    forest: Forest, requirements: Requirements, policy: Policy, course: Course
+) -> Iterator[str]:
+    if any((policy.acts[t] * ~forest.allowed(t)).any() for t in range(forest.periods)):
+        yield "it cuts or treats land that may not be cut or treated"
+    if policy.acts.min() < 0 or policy.acts.sum(1).max() > 1 + 1e-12:
+        yield "it uses more of a class than there is"
+    breach = requirements.breach(course.totals) * requirements.is_hard
+    for row in np.flatnonzero(breach)[:3]:
+        setting = requirements.settings[requirements.setting[row]]
+        size = f"{amount(breach[row])} {setting.unit}"
+        yield f"it misses {setting.name} by {size} in period {requirements.period[row] + 1}"
+
+
+def _unproved(proof: Proof, value: float, bound: float, timed_out: bool) -> Iterator[str]:
+    goal, claim = proof.goal, proof.goal.gap(proof.value, value)
+    # A later goal may happen to improve on one that ran out of time.
+    if not (-np.inf if timed_out and not goal.payoffs else -MOST_GAP) <= claim <= MOST_GAP:
+        yield f"its {goal.name} replays to {value:,.12g}, not {proof.value:,.12g}"
+    if not -MOST_GAP <= goal.gap(bound, value) <= (np.inf if timed_out else MOST_GAP):
+        yield f"its {goal.name} of {value:,.12g} does not meet the dual bound {bound:,.12g}"

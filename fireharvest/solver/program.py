@@ -1,16 +1,19 @@
 """The whole-forest LP as a matrix, with the position of each of the forest's states in it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from pyomo.repn.standard_repn import generate_standard_repn
 
 from fireharvest.forest.arrays import Bools, Floats, Forest, Ints
 from fireharvest.forest.dynamics import Policy
 from fireharvest.model.draft import Draft
+from fireharvest.solver.goals import Goal, value_scale
 from fireharvest.solver.highs import Units
 from fireharvest.solver.matrix import Extracted, Matrix
-from fireharvest.solver.plan import policy_from_areas, value_scale
+from fireharvest.solver.plan import policy_from_areas
 
 AREA_IN_SOLVER = 1e4  # the whole forest, so that a tolerance of 1e-7 is 1e-11 of it
 COST_IN_SOLVER = 100.0  # the best payoff of a hectare
@@ -20,9 +23,10 @@ COST_IN_SOLVER = 100.0  # the best payoff of a hectare
 class Program:
     forest: Forest
     matrix: Matrix
+    costs: dict[str, tuple[Floats, float]]  # each goal's, with its constant
     states: Bools  # (N+1, S, k)
-    harvest: Ints  # columns in the shape of Draft's variables, with -1 where there is none
-    uncut: Ints
+    acted: Ints  # (N, A, S, k) columns, with -1 where there is none
+    uncut: Ints  # in the shape of Draft's variables
     planted: Ints
     balance_rows: Ints  # of the true states, in order
     required_rows: Ints  # in the order of Requirements
@@ -32,24 +36,39 @@ class Program:
     @classmethod
     def of(cls, draft: Draft) -> "Program":
         extracted, forest, model = Extracted(draft.model), draft.forest, draft.model
-        defined = [forest.measure_total(number, period - 1) for number, period in model.total]
+        defined = [forest.tally_total(tally, period - 1) for tally, period in model.total]
+        costs = {name: _cost(extracted, goal) for name, goal in draft.other_goals.items()}
         return cls(
             forest=forest,
             matrix=extracted.matrix,
+            costs=costs | {"objective": (extracted.matrix.cost, extracted.matrix.offset)},
             states=draft.states,
-            harvest=extracted.columns_of(draft.harvest),
+            acted=np.stack([extracted.columns_of(variables) for variables in draft.acted], 1),
             uncut=extracted.columns_of(draft.uncut),
             planted=extracted.columns_of(draft.planted),
             balance_rows=extracted.rows_of(model.balance.values()),
-            required_rows=extracted.rows_of(constraint for constraint, _, _ in draft.required),
+            required_rows=extracted.rows_of(row.constraint for row in draft.required),
             total_rows=extracted.rows_of(model.total.values()),
             defined_totals=np.array(defined, np.intp),
         )
 
     @cached_property
     def units(self) -> Units:
+        """For the objective."""
+        return self.units_at(value_scale(self.forest))
+
+    def units_at(self, scale: float) -> Units:
         area = self.forest.total_area
-        return Units(area / AREA_IN_SOLVER, value_scale(self.forest) / area / COST_IN_SOLVER)
+        return Units(area / AREA_IN_SOLVER, scale / area / COST_IN_SOLVER)
+
+    def aiming_at(self, goal: Goal) -> Matrix:
+        """With the goal's costs, and a last row for each goal that it keeps."""
+        cost, offset = self.costs[goal.name]
+        matrix = replace(self.matrix, cost=cost, offset=offset)
+        for earlier, least in goal.kept:
+            cost, offset = self.costs[earlier.name]
+            matrix = with_row(matrix, cost, least - offset)
+        return matrix
 
     def areas(self, amounts: Floats, columns: Ints) -> Floats:
         """The solution at some columns, without the solver's dust."""
@@ -57,8 +76,26 @@ class Program:
         return areas * ((columns >= 0) & (areas > 1e-15 * self.units.amount * AREA_IN_SOLVER))
 
     def policy(self, amounts: Floats, periods: int | slice = slice(None)) -> Policy:
-        harvest, uncut, planted = (
+        acted, uncut, planted = (
             self.areas(amounts, columns[periods])
-            for columns in (self.harvest, self.uncut[:-1], self.planted)
+            for columns in (self.acted, self.uncut[:-1], self.planted)
         )
-        return policy_from_areas(self.forest, harvest, harvest + uncut, planted)
+        return policy_from_areas(self.forest, acted, acted.sum(-3) + uncut, planted)
+
+
+def with_row(matrix: Matrix, entries: Floats, least: float, most: float = np.inf) -> Matrix:
+    columns = np.flatnonzero(entries)
+    return replace(
+        matrix,
+        row_lower=np.append(matrix.row_lower, least),
+        row_upper=np.append(matrix.row_upper, most),
+        rows=np.append(matrix.rows, np.full(len(columns), len(matrix.row_lower))),
+        columns=np.append(matrix.columns, columns),
+        values=np.append(matrix.values, entries[columns]),
+    )
+
+
+def _cost(extracted: Extracted, expression: Any) -> tuple[Floats, float]:
+    terms, cost = generate_standard_repn(expression), np.zeros(len(extracted.variables))
+    cost[[extracted.column_of(variable) for variable in terms.linear_vars]] = terms.linear_coefs
+    return cost, float(terms.constant)

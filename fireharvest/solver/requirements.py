@@ -29,6 +29,8 @@ class Requirements:
     totals: Ints  # (rows, 2) no row has more than two
     coefficients: Floats  # (rows, 2)
     penalty: Floats  # present value of each unit short; inf on a hard row
+    effort: Floats  # its weight in the sum of best-effort breaches; 0 on other rows
+    case: Ints  # among the forest's cases of limits, or -1
     per_hectare: Floats  # how many of the row's units one hectare can be worth
     settings: list[Requirement]
     area: float  # of the whole forest
@@ -55,6 +57,11 @@ class Requirements:
 
     def of_setting(self, setting: Requirement) -> Bools:
         return np.equal(self.setting, self.settings.index(setting))
+
+    def last_period(self, forest: Forest) -> Ints:
+        """The latest period of any total in each row, which is later than its own under `last`."""
+        periods = forest.total_periods()[self.totals] * (self.coefficients != 0)
+        return np.asarray(np.maximum(periods.max(1), self.period))
 
     def surplus(self, totals: Floats) -> Floats:
         surplus: Floats = (self.coefficients * totals[..., self.totals]).sum(-1) - self.floor
@@ -96,36 +103,34 @@ def requirements_of(forest: Forest) -> Requirements:
     extracted = Extracted(draft.model)
     matrix, count = extracted.matrix, len(draft.required)
     total_of = {extracted.column_of(variable): index for index, variable in draft.totals.items()}
-    model_rows = extracted.rows_of(constraint for constraint, _, _ in draft.required)
+    model_rows = extracted.rows_of(row.constraint for row in draft.required)
     is_floor = np.isfinite(matrix.row_lower[model_rows])
     sign = np.where(is_floor, 1.0, -1.0)
 
     totals, coefficients = np.zeros((count, 2), np.intp), np.zeros((count, 2))
-    penalty = np.full(count, np.inf)
-    starts = np.searchsorted(matrix.rows, np.arange(count + 1))
+    starts = np.searchsorted(matrix.rows, np.arange(len(matrix.row_lower) + 1))
     for row, model_row in enumerate(model_rows.tolist()):
         slot = 0
         for entry in range(starts[model_row], starts[model_row + 1]):
             column = int(matrix.columns[entry])
-            if column in total_of:
+            if column in total_of:  # and not the row's shortfall, or the steady level
                 totals[row, slot] = total_of[column]
                 coefficients[row, slot] = sign[row] * matrix.values[entry]
                 slot += 1
-            else:  # the block's own variable for being outside the band
-                penalty[row] = -matrix.cost[column]
 
-    settings = [setting for _, setting, _ in draft.required]
+    settings = [row.setting for row in draft.required]
     position = {setting: at for at, setting in enumerate(dict.fromkeys(settings))}
-    best_volume = float(forest.volume.max()) or 1.0
     return Requirements(
         setting=np.array([position[setting] for setting in settings], np.intp),
-        period=np.array([period for _, _, period in draft.required], np.intp),
+        period=np.array([row.period for row in draft.required], np.intp),
         sign=sign,
         floor=np.where(is_floor, matrix.row_lower[model_rows], -matrix.row_upper[model_rows]),
         totals=totals,
         coefficients=coefficients,
-        penalty=penalty,
-        per_hectare=np.array([best_volume if s.unit == "m3" else 1.0 for s in settings]),
+        penalty=np.array([row.penalty for row in draft.required], float),
+        effort=np.array([row.effort for row in draft.required], float),
+        case=np.array([row.case for row in draft.required], np.intp),
+        per_hectare=np.array([row.per_hectare for row in draft.required], float),
         settings=list(position),
         area=forest.total_area,
     )

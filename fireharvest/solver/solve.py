@@ -10,10 +10,14 @@ from fireharvest.forest.reach import decided_states
 from fireharvest.forest.size import MOST_LP_STATES, choose_method
 from fireharvest.model.build import build_model
 from fireharvest.model.draft import Draft
+from fireharvest.solver.columns import Pool
+from fireharvest.solver.decompose import Progress, solve_decomposed
+from fireharvest.solver.goals import Goal, goals_of
 from fireharvest.solver.lp import NoOptimum, solve_lp
+from fireharvest.solver.master import is_disproved, is_feasible, least_breach
 from fireharvest.solver.plan import Plan, checked
 from fireharvest.solver.program import Program
-from fireharvest.solver.requirements import requirements_of
+from fireharvest.solver.requirements import Requirements, requirements_of
 
 LP_SHARE_OF_TIME = 0.75  # an unfinished LP has no plan, so decomposition gets the rest
 
@@ -22,24 +26,47 @@ def solve_forest(
     forest: Forest,
     method: str = "auto",
     time_limit: float | None = None,
-    progress: Callable[[float], None] = lambda _gap: None,
+    progress: Progress = lambda _gap: None,
+    on_infeasible: Callable[[], None] = lambda: None,
+    *,
+    requirements: Requirements | None = None,
+    break_ties: bool = True,
 ) -> Plan:
-    started, seconds = time.monotonic(), math.inf if time_limit is None else time_limit
-    requirements = requirements_of(forest)
-    if (choose_method(forest) if method == "auto" else method) == "lp":
-        program = Program.of(lp_draft(forest))
-        try:
-            answer = solve_lp(program, requirements, started + LP_SHARE_OF_TIME * seconds)
-            return checked(forest, requirements, answer)
-        except NoOptimum:
-            pass
-    from fireharvest.solver.decompose import solve_decomposed
+    """Where one method fails, the other is tried. `Plan.method` says which gave the plan.
 
-    if decomposed := solve_decomposed(forest, requirements, started + seconds, progress):
-        return checked(forest, requirements, decomposed)
+    `on_infeasible` is called before the search for the reason, which can take long. Only
+    decomposition can take `requirements` other than the forest's own, and gives no reason then.
+    """
+    started, seconds = time.monotonic(), math.inf if time_limit is None else time_limit
+    rows = requirements_of(forest) if requirements is None else requirements
+    goals, may_try_lp = goals_of(forest, rows, break_ties), requirements is None
+
+    def by_lp(share_of_time: float) -> Plan | None:
+        return _by_lp(forest, rows, goals, started + share_of_time * seconds)
+
+    if may_try_lp and (choose_method(forest) if method == "auto" else method) == "lp":
+        if plan := by_lp(LP_SHARE_OF_TIME):
+            return plan
+        may_try_lp = False
+
+    nearest = least_breach(Pool(forest), rows, precision=1)
+    if is_feasible(nearest):
+        try:
+            answer = solve_decomposed(nearest, goals, started + seconds, progress)
+            return checked(forest, rows, answer)
+        except SolverError:
+            if may_try_lp and _fits_one_lp(forest) and (plan := by_lp(1)):
+                return plan
+            raise
+    # A breach that is too small to prove may be only the master's rounding.
+    if may_try_lp and not is_disproved(nearest) and _fits_one_lp(forest) and (plan := by_lp(1)):
+        return plan
+    if requirements is not None:
+        raise _unexplained("No plan meets the constraints.")
     from fireharvest.solver.infeasible import explain
 
-    raise explain(forest, requirements)
+    on_infeasible()
+    raise explain(nearest.pool, rows, started + seconds)
 
 
 def solve_custom(draft: Draft, time_limit: float | None = None) -> Plan:
@@ -47,13 +74,14 @@ def solve_custom(draft: Draft, time_limit: float | None = None) -> Plan:
     forest, requirements = draft.forest, requirements_of(draft.forest)
     deadline = math.inf if time_limit is None else time.monotonic() + time_limit
     try:
-        answer = solve_lp(Program.of(draft), requirements, deadline, is_custom=True)
+        goals = goals_of(forest, requirements)
+        answer = solve_lp(Program.of(draft), requirements, goals, deadline, is_custom=True)
     except NoOptimum as failure:
         if failure.timed_out:
             raise SolverError("The time limit passed before the LP gave a plan.") from None
         solve_forest(forest)  # raises, with its explanation, if the scenario itself is at fault
         message = "The scenario has a plan, but none meets the constraints added to the model."
-        raise InfeasibleError(message, {"shortfalls": [], "conflicts": [], "changes": []}) from None
+        raise _unexplained(message) from None
     return checked(forest, requirements, answer)
 
 
@@ -65,3 +93,21 @@ def lp_draft(forest: Forest) -> Draft:
             "use --method decompose, or fewer types and periods"
         )
     return build_model(forest, states)
+
+
+def _by_lp(
+    forest: Forest, requirements: Requirements, goals: list[Goal], deadline: float
+) -> Plan | None:
+    program = Program.of(lp_draft(forest))
+    try:
+        return checked(forest, requirements, solve_lp(program, requirements, goals, deadline))
+    except (NoOptimum, SolverError):
+        return None
+
+
+def _fits_one_lp(forest: Forest) -> bool:
+    return bool(decided_states(forest).sum() <= MOST_LP_STATES / 10)
+
+
+def _unexplained(message: str) -> InfeasibleError:
+    return InfeasibleError(message, {"shortfalls": [], "conflicts": [], "changes": []})

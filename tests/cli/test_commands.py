@@ -219,7 +219,8 @@ def test_ctrl_c_in_a_long_solve():
     process = spawn("solve", shared("tsa24/fire.yaml"), "--set=horizon.periods=150", "--method=lp")
     wait_for(lambda: psutil.Process(process.pid).num_threads() > 1)  # HiGHS has started
     process.send_signal(signal.SIGINT)
-    assert process.communicate(timeout=60) == ("", "Interrupted.\n")
+    out, err = process.communicate(timeout=60)
+    assert (out, err.splitlines()[1:]) == ("", ["Interrupted."])  # after the warning on ages
     assert process.returncode == 130
 
 
