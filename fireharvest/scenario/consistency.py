@@ -40,6 +40,20 @@ def contradictions(tree: Tree, settings: Settings | None, regions: list[str]) ->
         if change.region is None and len(regions) > 1:
             message = f"missing; say which of {listing(regions)} this land is in"
             yield message, ("land_changes", index, "region")
+    yield from _rows_that_change_nothing(settings)
+
+
+def _rows_that_change_nothing(settings: Settings) -> Iterator[Finding]:
+    """A share of 0 spares land from an earlier row. A treatment may just mark land for a limit."""
+    message = "this row changes nothing; give another type as `becomes`, or a `new_age`"
+    parts = [part for limit in settings.limits for part in (limit, limit.of) if part]
+    counted = {name for part in parts for name in part.treatment or ()}
+    for index, treatment in enumerate(settings.treatments):
+        if treatment.changes_nothing and (treatment.removes or treatment.name not in counted):
+            yield message, ("treatments", index)
+    for index, succession in enumerate(settings.succession):
+        if succession.changes_nothing and succession.share:
+            yield message, ("succession", index)
 
 
 def slips(tree: Tree, settings: Settings, inventory: Inventory) -> Iterator[Finding]:

@@ -420,12 +420,12 @@ class Conversion(Selector):
     becomes: Becomes | None = about("Its type after, or {type: share}. By default, the same.")
     new_age: Amount | None = about("Its age after. By default, the same.")
 
-    def refuse_no_change(self) -> None:
+    @property
+    def changes_nothing(self) -> bool:
         becomes = [name for name, share in (self.becomes or {}).items() if share]
-        if self.new_age is None and (not becomes or (len(becomes) == 1 and becomes == self.type)):
-            raise ValueError(
-                "this row changes nothing; give another type as `becomes`, or `new_age`"
-            )
+        return self.new_age is None and (
+            not becomes or (len(becomes) == 1 and becomes == self.type)
+        )
 
 
 class Treatment(Conversion):
@@ -445,20 +445,9 @@ class Treatment(Conversion):
             raise ValueError(f"`{CLEAR_CUT}` is the ordinary harvest; choose another name")
         return str(info.context["treatment"].match(name)) if info.context else name
 
-    @model_validator(mode="after")
-    def _changes_something(self) -> Self:
-        self.refuse_no_change()
-        return self
-
 
 class Succession(Conversion):
     share: Share = about("The share of the land that changes as it reaches the class.", 1.0)
-
-    @model_validator(mode="after")
-    def _changes_something(self) -> Self:
-        if self.share:  # a share of 0 spares some land from an earlier row
-            self.refuse_no_change()
-        return self
 
 
 def _format(found: Any) -> int:
