@@ -118,7 +118,7 @@ def solved(forest: "Forest", method: Method = Method.auto, seconds: float | None
             update(min(max(-math.log10(max(gap, 1e-8)) / 8, 0), 1), f"gap {gap:.1e}")
 
         def warn() -> None:
-            say("No plan meets the constraints. Finding out why...")
+            say("The scenario is infeasible. Finding out why...")
 
         plan = solve_forest(forest, method.value, seconds, show, warn)
     if plan.status != "optimal":

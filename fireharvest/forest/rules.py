@@ -1,12 +1,12 @@
 """Rules as arrays: which periods, strata and classes each selects, and the setting that wins."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from fireharvest.forest.arrays import Floats, Forest, Ints, Stratum
-from fireharvest.scenario.schema import Classes, Limit, Place, Selector
+from fireharvest.scenario.schema import Band, Classes, Limit, Place, Selector
 
 
 class Grid:
@@ -72,3 +72,11 @@ def selected_periods(rule: Selector, periods: int) -> range:
     """A limit on the standing forest also holds at the end of the last period."""
     count = periods + (isinstance(rule, Limit) and not rule.is_harvest)
     return range(count)[(rule.from_period or 1) - 1 : rule.to_period]
+
+
+def references(band: Band, periods: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """Each of some periods, with the one that it must stay near. A reference itself is free."""
+    for at, period in enumerate(periods):
+        reference = periods[{"previous": max(at - 1, 0), "first": 0, "last": -1}[band.relative_to]]
+        if reference != period:
+            yield period, reference

@@ -6,6 +6,7 @@ from fireharvest.errors import Problem
 from fireharvest.forest.arrays import Forest, weighted_sum
 from fireharvest.forest.classes import age_classes, longest_delay, rule_ages, selectors
 from fireharvest.forest.dynamics import Land
+from fireharvest.forest.locked import locked_at_zero
 from fireharvest.forest.reach import reachable_states
 from fireharvest.forest.rules import Grid, selected_periods
 from fireharvest.forest.treatment_slips import treatment_slips
@@ -24,7 +25,9 @@ def warnings_about(scenario: Scenario, forest: Forest) -> list[Problem]:
     found = [*scenario.warnings, *_idle_rules(scenario, forest), *_too_few_classes(scenario)]
     found += [*_stray_curves(scenario, forest), *_stray_places(scenario)]
     found += [*_moved_stock(scenario, forest), *treatment_slips(scenario, forest)]
-    if not _can_be_cut(forest):
+    if _can_be_cut(forest):
+        found += locked_at_zero(scenario, forest)
+    else:
         message = "nothing can ever be cut; check `allowed`, `min_age`, `min_volume` and `roading`"
         found.append(scenario.problem(message, "harvest"))
     return found

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from pyomo.core import Any as AnyIndex
 from pyomo.core import Constraint, NonNegativeReals, Var
 
+from fireharvest.forest.rules import references
 from fireharvest.model.draft import Requirement, Row, TotalsDraft
 from fireharvest.scenario.schema import Band
 
@@ -67,9 +68,5 @@ class Bounds:
             self.hold("max_increase", t, (1 + self.rule.max_increase) * reference)
 
     def hold_changes(self) -> None:
-        """Each period near its reference. The reference period itself is free."""
-        periods = list(self.amounts)
-        for at, t in enumerate(periods):
-            reference = {"previous": max(at - 1, 0), "first": 0, "last": len(periods) - 1}
-            if (other := periods[reference[self.rule.relative_to]]) != t:
-                self.hold_near(t, self.amounts[other])
+        for t, reference in references(self.rule, list(self.amounts)):
+            self.hold_near(t, self.amounts[reference])

@@ -88,7 +88,7 @@ def _tail(
 
     rows = requirements.last_period(forest) >= start
     own, whole, scale = requirements.only(rows), answer.proofs[-1].goal, value_scale(pool.forest)
-    goal = replace(whole.only(rows), scale=scale, negligible=1e-6 * scale, kept=())
+    goal = replace(whole.only(rows), scale=scale, negligible=1e-9 * scale, kept=())
     for earlier in (earlier.only(rows) for earlier, _ in whole.kept):
         goal = goal.after(earlier, earlier.value(forest, own, course))
     return Master(pool, _forgiving(own, course.totals), goal)

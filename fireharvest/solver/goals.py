@@ -13,6 +13,8 @@ from fireharvest.forest.dynamics import Course, follow
 from fireharvest.forest.recursion import best_policy
 from fireharvest.solver.requirements import Requirements
 
+MOST_GAP = 1e-6
+
 
 @dataclass(frozen=True)
 class Goal:
@@ -24,7 +26,7 @@ class Goal:
     name: str  # "breach", "objective" or "volume"
     short_cost: Floats  # (rows,) of each unit short; inf where a row must hold
     scale: float  # the most that the whole forest could add to it in a period
-    negligible: float  # a value nearer 0 than this is compared with this instead
+    negligible: float  # a gap from a value nearer 0 than this is a share of this instead
     payoffs: bool = False
     level: bool = False
     kept: tuple[tuple["Goal", float], ...] = ()  # earlier goals, and the least that each may be
@@ -40,6 +42,10 @@ class Goal:
 
     def gap(self, bound: float, value: float) -> float:
         return (bound - value) / max(abs(value), self.negligible)
+
+    def is_rounding(self, difference: float, value: float) -> bool:
+        """The solvers' tolerances follow the scale, however small the value."""
+        return abs(difference) <= MOST_GAP * max(abs(value), self.negligible, 1e-6 * self.scale)
 
     def least_to_keep(self, value: float) -> float:
         """A little less, so that rounding cannot leave the next goal with no plan."""
@@ -99,16 +105,17 @@ def objective_goal(forest: Forest, requirements: Requirements) -> Goal:
     if forest.objective == "steady_volume":
         cost = requirements.penalty / forest.periods
         return Goal("objective", cost, scale, 1e-3 * scale, level=True)
-    return Goal("objective", requirements.penalty, scale, 1e-6 * scale, payoffs=True)
+    negligible = 1e-9 * value_scale(forest, gains_only=True)
+    return Goal("objective", requirements.penalty, scale, negligible, payoffs=True)
 
 
 def objective_of(forest: Forest, requirements: Requirements, course: Course) -> float:
     return objective_goal(forest, requirements).value(forest, requirements, course)
 
 
-def value_scale(forest: Forest) -> float:
+def value_scale(forest: Forest, gains_only: bool = False) -> float:
     """The worth of the whole forest at the best rate that any hectare pays in period `start`."""
     payoffs = [action.payoff[t] for action in forest.actions for t in (forest.start, -1)]
     payoffs += [forest.terminal, forest.planting_cost]
-    best = max(float(np.abs(payoff).max()) for payoff in payoffs) or 1.0
+    best = max(float((p if gains_only else np.abs(p)).max()) for p in payoffs) or 1.0
     return best * (forest.total_area or 1.0) * float(forest.weights[forest.start])

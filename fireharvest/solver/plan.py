@@ -13,8 +13,6 @@ from fireharvest.solver.goals import Goal
 from fireharvest.solver.requirements import Requirements
 from fireharvest.words import amount
 
-MOST_GAP = 1e-6
-
 
 @dataclass(frozen=True)
 class Proof:
@@ -149,9 +147,10 @@ def _broken_rules(
 
 
 def _unproved(proof: Proof, value: float, bound: float, timed_out: bool) -> Iterator[str]:
-    goal, claim = proof.goal, proof.goal.gap(proof.value, value)
+    goal = proof.goal
     # A later goal may happen to improve on one that ran out of time.
-    if not (-np.inf if timed_out and not goal.payoffs else -MOST_GAP) <= claim <= MOST_GAP:
+    has_improved = timed_out and not goal.payoffs and value > proof.value
+    if not (has_improved or goal.is_rounding(proof.value - value, value)):
         yield f"its {goal.name} replays to {value:,.12g}, not {proof.value:,.12g}"
-    if not -MOST_GAP <= goal.gap(bound, value) <= (np.inf if timed_out else MOST_GAP):
+    if not ((timed_out and bound > value) or goal.is_rounding(bound - value, value)):
         yield f"its {goal.name} of {value:,.12g} does not meet the dual bound {bound:,.12g}"

@@ -12,7 +12,7 @@ from fireharvest.model.build import build_model
 from fireharvest.model.draft import Draft
 from fireharvest.solver.columns import Pool
 from fireharvest.solver.decompose import Progress, solve_decomposed
-from fireharvest.solver.goals import Goal, goals_of
+from fireharvest.solver.goals import MOST_GAP, Goal, goals_of
 from fireharvest.solver.lp import NoOptimum, solve_lp
 from fireharvest.solver.master import is_disproved, is_feasible, least_breach
 from fireharvest.solver.plan import Plan, checked
@@ -20,6 +20,7 @@ from fireharvest.solver.program import Program
 from fireharvest.solver.requirements import Requirements, requirements_of
 
 LP_SHARE_OF_TIME = 0.75  # an unfinished LP has no plan, so decomposition gets the rest
+MOST_STATES_FOR_SECOND_OPINION = 200_000
 
 
 def solve_forest(
@@ -39,27 +40,32 @@ def solve_forest(
     """
     started, seconds = time.monotonic(), math.inf if time_limit is None else time_limit
     rows = requirements_of(forest) if requirements is None else requirements
-    goals, may_try_lp = goals_of(forest, rows, break_ties), requirements is None
-
-    def by_lp(share_of_time: float) -> Plan | None:
-        return _by_lp(forest, rows, goals, started + share_of_time * seconds)
-
+    goals = goals_of(forest, rows, break_ties)
+    may_try_lp = requirements is None
     if may_try_lp and (choose_method(forest) if method == "auto" else method) == "lp":
-        if plan := by_lp(LP_SHARE_OF_TIME):
+        if plan := _by_lp(forest, rows, goals, started + LP_SHARE_OF_TIME * seconds):
             return plan
         may_try_lp = False
+
+    def second_opinion() -> Plan | None:
+        """The master's rounding can hide what happens on a millionth of the forest."""
+        if may_try_lp and decided_states(forest).sum() <= MOST_STATES_FOR_SECOND_OPINION:
+            return _by_lp(forest, rows, goals, started + seconds)
+        return None
 
     nearest = least_breach(Pool(forest), rows, precision=1)
     if is_feasible(nearest):
         try:
-            answer = solve_decomposed(nearest, goals, started + seconds, progress)
-            return checked(forest, rows, answer)
+            plan = checked(
+                forest, rows, solve_decomposed(nearest, goals, started + seconds, progress)
+            )
         except SolverError:
-            if may_try_lp and _fits_one_lp(forest) and (plan := by_lp(1)):
+            if plan := second_opinion():
                 return plan
             raise
-    # A breach that is too small to prove may be only the master's rounding.
-    if may_try_lp and not is_disproved(nearest) and _fits_one_lp(forest) and (plan := by_lp(1)):
+        is_rough = plan.status == "optimal" and plan.gap > MOST_GAP
+        return (second_opinion() or plan) if is_rough else plan
+    if not is_disproved(nearest) and (plan := second_opinion()):
         return plan
     if requirements is not None:
         raise _unexplained("No plan meets the constraints.")
@@ -103,10 +109,6 @@ def _by_lp(
         return checked(forest, requirements, solve_lp(program, requirements, goals, deadline))
     except (NoOptimum, SolverError):
         return None
-
-
-def _fits_one_lp(forest: Forest) -> bool:
-    return bool(decided_states(forest).sum() <= MOST_LP_STATES / 10)
 
 
 def _unexplained(message: str) -> InfeasibleError:
