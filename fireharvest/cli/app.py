@@ -10,13 +10,14 @@ from typing import Annotated, Any
 import typer
 
 from fireharvest import __version__
-from fireharvest.cli import allowable, compare, plan, prepare, simulate, woodstock
+from fireharvest.cli import allowable, compare, fit_fire, plan, prepare, simulate, woodstock
 from fireharvest.cli.console import say
 from fireharvest.cli.options import Format
 from fireharvest.errors import FireharvestError, InfeasibleError
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "init": prepare.init,
+    "fit-fire": fit_fire.fit_fire,
     "check": prepare.check,
     "solve": plan.solve,
     "shadow-values": plan.shadow_values,

@@ -32,6 +32,7 @@ class Output:
     model: Path | None = None
     scenarios: Sequence[tuple[str, Scenario | None]] = field(default=(), init=False)
     warnings: list[str] = field(default_factory=list, init=False)
+    files: dict[Path, str] = field(default_factory=dict, init=False)  # read with no scenario
 
     def __post_init__(self) -> None:
         if self.table and self.table not in self.tables:
@@ -77,7 +78,7 @@ class Output:
                 names += resolved_names(number, len(scenarios))
             paths += [self.out / name for name in names]
         inputs = {path for _, scenario in scenarios if scenario for path in scenario.files}
-        check_writable(paths, {*inputs, *other_inputs})
+        check_writable(paths, {*inputs, *other_inputs, *self.files})
 
     def send(self, report: Report) -> None:
         """Files come first, so that a closed pipe cannot lose them."""
@@ -114,6 +115,8 @@ class Output:
         if (folder := self.out) is None:
             return
         record = run_record(sys.argv[1:], report.summary().get("seed"), self.scenarios)
+        if self.files:
+            record["inputs"] = [{"path": str(p), "sha256": sha} for p, sha in self.files.items()]
         if self._is_workbook:
             from fireharvest.output.workbook import write_workbook
 

@@ -48,6 +48,8 @@ def figure_of(chart: Chart) -> Any:
     x = np.concatenate([np.asarray(s.x, float) for panel in chart.panels.values() for s in panel])
     if chart.x_label.startswith("Period"):
         figure.update_xaxes(range=[0.4, x.max() + 0.6], dtick=1 if x.max() <= 30 else None)
+    elif chart.x_label == "Calendar year":
+        figure.update_xaxes(tickformat="d")
     figure.update_layout(
         template="none",
         barmode="stack",

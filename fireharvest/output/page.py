@@ -32,6 +32,7 @@ th, td { padding: .2rem .8rem; text-align: right; white-space: pre;
 th { vertical-align: bottom } th[scope] { vertical-align: top }
 .text { text-align: left; white-space: pre-line }
 summary { cursor: pointer; padding: .8rem 0 .2rem; font-weight: 600 }
+pre { background: #f4f5f6; padding: .8rem 1rem; overflow-x: auto }
 select { font: inherit; max-width: 100% }
 footer { margin-top: 2rem }
 """
@@ -59,11 +60,12 @@ def page(report: Report, scenarios: Sequence[tuple[str, Scenario]], warnings: Se
         *(f"<li>{_words(sentence)}</li>" for sentence in report.findings()),
         "</ul>",
         *map(_chart, report.charts()),
+        *(f"<h2>{escape(t)}</h2><pre>{escape(s)}</pre>" for t, s in report.snippets().items()),
         "<h2>Tables</h2>",
         *map(_view, report.views()),
         *(["<h2>Warnings</h2>"] if warnings else []),
         *(f"<p>{escape(warning)}</p>" for warning in warnings),
-        "<h2>Assumptions</h2>",
+        *(["<h2>Assumptions</h2>"] if scenarios else []),
         *_assumptions(scenarios),
         f"<footer>Made with fireharvest {__version__}.</footer>",
         f"<script>{get_plotlyjs()}</script><script>{SCRIPT}</script></body></html>",

@@ -35,6 +35,10 @@ def render(report: Report) -> str:
                 console.print(_table(columns, console))
             if view.note:
                 console.print(_text(view.note, "dim"))
+        for title, snippet in report.snippets().items():
+            console.print()
+            console.print(_text(title, "bold"))
+            console.print(_text(snippet), soft_wrap=True)
     return "".join(f"{line.rstrip()}\n" for line in capture.get().splitlines())
 
 

@@ -36,6 +36,7 @@ def _summary(book: Any, report: Report, record: Record) -> None:
     for row, sentence in enumerate(findings, 1):
         sheet.write_string(row, 0, sentence)
     hashes = {file["path"]: file["sha256"] for run in record["runs"] for file in run["inputs"]}
+    hashes |= {file["path"]: file["sha256"] for file in record.get("inputs", ())}
     entries = report.summary() | record["versions"] | hashes
     for row, (key, value) in enumerate(entries.items(), len(findings) + 2):
         sheet.write_string(row, 0, key)

@@ -85,6 +85,10 @@ class Report:
     def charts(self) -> Iterable[Chart]:
         return []
 
+    def snippets(self) -> dict[str, str]:
+        """Text to copy, by its title. It keeps its spaces, and is never wrapped."""
+        return {}
+
 
 @dataclass
 class ScenarioReport(Report):

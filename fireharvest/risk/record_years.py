@@ -1,0 +1,43 @@
+"""The years of a fire record: reading one from a cell, and writing several in a message."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+from itertools import groupby
+
+from fireharvest.words import listing
+
+EARLIEST_YEAR = 1500  # records from tree rings go back about this far
+_YEAR = re.compile(r"(\d)[, '\u00a0\u202f]?(\d{3})([.,]0+)?")  # perhaps formatted as an amount
+_PACKED_DATE = re.compile(r"(\d{4})(0[1-9]|1[0-2])([0-2]\d|3[01])(T?\d{4,6}Z?)?")
+_TIME = re.compile(r"[T\s]\s*\d\d?:\d\d.*")
+_SEASON = re.compile(r"(\d{4})\s*[-/\u2013]\s*(\d{4}|\d\d)")
+
+
+def year_in(text: str) -> int | None:
+    """The year of `2003`, of a date in any order, or of the start of a season such as `2003-04`.
+
+    A date with a two-digit year has none, since 03/07/04 could be in 2003, 2004 or 1904.
+    """
+    text = _TIME.sub("", text.strip())
+    if plain := _YEAR.fullmatch(text):
+        year = int(plain[1] + plain[2])
+    elif packed := _PACKED_DATE.fullmatch(text):
+        year = int(packed[1])
+    elif season := _SEASON.fullmatch(text):
+        year, then = int(season[1]), int(season[2])
+        if then not in (year + 1, (year + 1) % 100, *range(1, 13)):  # nor is it a month
+            return None
+    else:
+        long_numbers = re.findall(r"\d{3,}", text)
+        if len(long_numbers) != 1 or re.fullmatch(r"-?\d+('?s|[.,]\d+)?", text):
+            return None
+        year = int(long_numbers[0][:9])
+    return year if EARLIEST_YEAR <= year <= date.today().year else None
+
+
+def year_ranges(years: Iterable[int]) -> str:
+    """'1991, 1994-1997'."""
+    grouped = groupby(enumerate(sorted(years)), lambda pair: pair[1] - pair[0])
+    runs = ([year for _, year in run] for _, run in grouped)
+    return listing(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
