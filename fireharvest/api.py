@@ -17,6 +17,8 @@ from fireharvest.report.plan import PlanReport
 from fireharvest.report.shadow import ShadowReport
 from fireharvest.scenario.load import Scenario as Scenario
 from fireharvest.scenario.load import load_scenario
+from fireharvest.solver.additions import Original
+from fireharvest.solver.custom import Custom
 from fireharvest.solver.plan import Plan
 from fireharvest.solver.solve import solve_custom, solve_forest
 
@@ -73,7 +75,7 @@ def build_model(scenario: Scenario) -> Any:
     forest = build_forest(scenario)
     # With every stratum, since an added constraint may see land that no decision touches.
     draft = build.build_model(forest, reachable_states(forest))
-    draft.model._fireharvest = (scenario, draft)
+    draft.model._fireharvest = (scenario, draft, Original.of(draft.model))
     return draft.model
 
 
@@ -87,5 +89,5 @@ def solve(problem: Any, *, method: str = "auto", time_limit: float | None = None
         raise TypeError("solve() takes what fireharvest.load or fireharvest.build_model returns")
     if method == "decompose":
         raise refuse("a Pyomo model can only be solved as one LP", "method")
-    scenario, draft = problem._fireharvest
-    return Result(scenario, solve_custom(draft, time_limit))
+    scenario, draft, original = problem._fireharvest
+    return Result(scenario, solve_custom(Custom.of(draft, original), time_limit))

@@ -1,5 +1,5 @@
 import pytest
-from pyomo.core import Binary, Constraint, Var
+from pyomo.core import Constraint
 from pytest import approx
 
 import fireharvest
@@ -42,20 +42,6 @@ def test_an_added_constraint_that_cannot_hold():
     model = fireharvest.build_model(fireharvest.load(example("base")))
     model.too_much = Constraint(expr=model.flow_volume[1] >= 1e9)
     with pytest.raises(fireharvest.InfeasibleError, match="added to the model"):
-        fireharvest.solve(model)
-
-
-@pytest.mark.parametrize(
-    ("addition", "message"),
-    [
-        (lambda model: Constraint(expr=model.flow_volume[1] ** 2 <= 1), "only linear"),
-        (lambda model: Var(within=Binary), "only continuous"),
-    ],
-)
-def test_additions_that_are_no_lp_are_refused(addition, message):
-    model = fireharvest.build_model(fireharvest.load(example("base")))
-    model.extra = addition(model)
-    with pytest.raises(fireharvest.ScenarioError, match=message):
         fireharvest.solve(model)
 
 

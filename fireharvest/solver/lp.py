@@ -1,11 +1,13 @@
 """Solve the Pyomo model as one LP."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from fireharvest.forest.arrays import Floats
+from fireharvest.forest.dynamics import Policy
 from fireharvest.solver.goals import Goal
 from fireharvest.solver.highs import PRIMAL_SIMPLEX, Highs, Status, Units
 from fireharvest.solver.matrix import Matrix
@@ -45,9 +47,9 @@ def solve_lp(
     requirements: Requirements,
     goals: list[Goal],
     deadline: float,
-    is_custom: bool = False,
+    check_custom: Callable[[Policy, Floats], None] | None = None,
 ) -> Answer:
-    """One LP for each goal in turn."""
+    """One LP for each goal in turn. `check_custom` comes with a model that a user has added to."""
     forest, proofs = program.forest, list[Proof]()
     for goal in goals:
         goal = goal.after(proofs[-1].goal, proofs[-1].value) if proofs else goal
@@ -58,11 +60,14 @@ def solve_lp(
         of_rows = -requirements.sign * duals[program.required_rows]
         of_kept = -duals[len(program.matrix.row_lower) :]
         proof = Proof(goal, matrix.objective(amounts), np.append(of_rows, of_kept))
-        if is_custom:
+        if check_custom:
             bound, known = _dual_objective(matrix, duals, amounts), _values(program, duals, amounts)
             proof = replace(proof, bound=bound, known_values=known)
         proofs.append(proof)
-    return Answer("lp", program.policy(amounts), proofs)
+    policy = program.policy(amounts)
+    if check_custom:
+        check_custom(policy, amounts[: len(program.matrix.cost)])
+    return Answer("lp", policy, proofs)
 
 
 def _values(program: Program, duals: Floats, amounts: Floats) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from pyomo.core import Constraint, Objective, Var
+from pyomo.core import Constraint, Var
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from fireharvest.errors import refuse
@@ -50,7 +50,8 @@ class Matrix:
     def with_slacks(self) -> "Matrix":
         """Every row as an equation, so that reduced costs alone describe the optimum."""
         loose = np.flatnonzero(self.row_lower < self.row_upper)
-        has_floor = np.isfinite(self.row_lower)
+        # The side nearer 0, since rounding in the other could swallow it.
+        has_floor = np.abs(self.row_lower) <= np.abs(self.row_upper)
         sides = np.where(has_floor, self.row_lower, self.row_upper)
         width = (self.row_upper - self.row_lower)[loose]
         slack = self.with_columns(loose, np.where(has_floor[loose], -1.0, 1.0), width)
@@ -62,12 +63,7 @@ class Extracted:
 
     def __init__(self, model: Any) -> None:
         self.model = model  # Pyomo's variables and constraints refer to it only weakly
-        self.variables = list(model.component_data_objects(Var))
-        self.constraints = [
-            constraint
-            for constraint in model.component_data_objects(Constraint, active=True)
-            if constraint.has_lb() or constraint.has_ub()
-        ]
+        self.variables, self.constraints = variables_of(model), constraints_of(model)
         self._column = {id(variable): at for at, variable in enumerate(self.variables)}
         self._row = {id(constraint): at for at, constraint in enumerate(self.constraints)}
         self.matrix = self._matrix(model)
@@ -81,15 +77,9 @@ class Extracted:
         return self._column[id(variable)]
 
     def rows_of(self, constraints: Any) -> Ints:
-        try:
-            return np.array([self._row[id(constraint)] for constraint in constraints], np.intp)
-        except KeyError:
-            raise refuse("the model's own constraints must stay active; only add to them") from None
+        return np.array([self._row[id(constraint)] for constraint in constraints], np.intp)
 
     def _matrix(self, model: Any) -> Matrix:
-        for variable in self.variables:
-            if not variable.is_continuous():
-                raise refuse("only continuous variables can be solved", variable.name)
         columns: list[int] = []
         counts, values, sides = [], [], []
         for constraint in self.constraints:
@@ -100,14 +90,12 @@ class Extracted:
             values += terms.linear_coefs
             sides.append((lower, upper, terms.constant))
         objective = _linear_terms(model.objective.expr, model.objective)
-        if len(list(model.component_data_objects(Objective, active=True))) != 1:
-            raise refuse("the model's own objective must be its only one")
         cost = np.zeros(len(self.variables))
         cost[[self.column_of(v) for v in objective.linear_vars]] = objective.linear_coefs
 
         # None, for no bound, becomes NaN and then an infinity.
         row_sides = np.array(sides, float).reshape(-1, 3)
-        bounds = np.array([(v.value,) * 2 if v.fixed else v.bounds for v in self.variables], float)
+        bounds = np.array([variable.bounds for variable in self.variables], float)
         return Matrix(
             cost=cost,
             offset=float(objective.constant),
@@ -119,6 +107,17 @@ class Extracted:
             columns=np.array(columns, np.intp),
             values=np.array(values, float),
         )
+
+
+def variables_of(model: Any) -> list[Any]:
+    """In the order of the columns."""
+    return list(model.component_data_objects(Var))
+
+
+def constraints_of(model: Any) -> list[Any]:
+    """In the order of the rows."""
+    active = model.component_data_objects(Constraint, active=True)
+    return [constraint for constraint in active if constraint.has_lb() or constraint.has_ub()]
 
 
 def _linear_terms(expression: Any, owner: Any) -> Any:

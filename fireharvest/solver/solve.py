@@ -11,6 +11,7 @@ from fireharvest.forest.size import MOST_LP_STATES, choose_method
 from fireharvest.model.build import build_model
 from fireharvest.model.draft import Draft
 from fireharvest.solver.columns import Pool
+from fireharvest.solver.custom import Custom
 from fireharvest.solver.decompose import Progress, solve_decomposed
 from fireharvest.solver.goals import MOST_GAP, Goal, goals_of
 from fireharvest.solver.lp import NoOptimum, solve_lp
@@ -75,20 +76,24 @@ def solve_forest(
     raise explain(nearest.pool, rows, started + seconds)
 
 
-def solve_custom(draft: Draft, time_limit: float | None = None) -> Plan:
+def solve_custom(custom: Custom, time_limit: float | None = None) -> Plan:
     """Solve a model to which the user may have added constraints."""
-    forest, requirements = draft.forest, requirements_of(draft.forest)
+    forest, requirements = custom.program.forest, requirements_of(custom.program.forest)
     deadline = math.inf if time_limit is None else time.monotonic() + time_limit
     try:
         goals = goals_of(forest, requirements)
-        answer = solve_lp(Program.of(draft), requirements, goals, deadline, is_custom=True)
+        answer = solve_lp(custom.program, requirements, goals, deadline, custom.check)
     except NoOptimum as failure:
         if failure.timed_out:
             raise SolverError("The time limit passed before the LP gave a plan.") from None
         solve_forest(forest)  # raises, with its explanation, if the scenario itself is at fault
         message = "The scenario has a plan, but none meets the constraints added to the model."
         raise _unexplained(message) from None
-    return checked(forest, requirements, answer)
+    try:
+        return checked(forest, requirements, answer)
+    except SolverError as failure:  # its advice is another method, and this model has none
+        advice = "Constrain only areas and volumes, with numbers that are near in size."
+        raise SolverError(f"{str(failure).partition(' Try --method')[0]} {advice}") from None
 
 
 def lp_draft(forest: Forest) -> Draft:
