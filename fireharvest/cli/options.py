@@ -45,6 +45,10 @@ Out = Annotated[
 Page = Annotated[
     Path | None, Option("--report", metavar="FILE.html", help="Write a page with charts.")
 ]
+Map = Annotated[
+    Path | None,
+    Option("--map", metavar="FILE.gpkg", help="Write the inventory's stands with period 1's plan."),
+]
 MethodOption = Annotated[
     Method, Option("--method", help="One LP, or decomposition. auto goes by size.")
 ]

@@ -5,11 +5,12 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from fireharvest.cli.console import say
 from fireharvest.cli.options import Format
-from fireharvest.errors import MOST_PROBLEMS_SHOWN, Problem, refuse
+from fireharvest.cli.stands import check_map, has_changed, mapped_features
+from fireharvest.errors import MOST_PROBLEMS_SHOWN, FireharvestError, Problem, refuse
 from fireharvest.files import check_writable, whole_files
 from fireharvest.forest.arrays import Forest
 from fireharvest.forest.build import build_forest
@@ -19,7 +20,10 @@ from fireharvest.report.parts import Report
 from fireharvest.scenario.load import Scenario, load_scenario
 from fireharvest.words import suggestion
 
-NOT_FOLDERS = (".csv", ".json", ".xls", ".html", ".yaml", ".txt")
+if TYPE_CHECKING:
+    from fireharvest.report.stand_map import FirstPeriod, StandMap
+
+NOT_FOLDERS = (".csv", ".json", ".xls", ".html", ".yaml", ".txt", ".gpkg")
 
 
 @dataclass
@@ -30,6 +34,7 @@ class Output:
     out: Path | None
     page: Path | None = None
     model: Path | None = None
+    map: Path | None = None
     scenarios: Sequence[tuple[str, Scenario | None]] = field(default=(), init=False)
     warnings: list[str] = field(default_factory=list, init=False)
     files: dict[Path, str] = field(default_factory=dict, init=False)  # read with no scenario
@@ -44,6 +49,7 @@ class Output:
         for flag, path, suffixes in (
             ("--report", self.page, (".html", ".htm")),
             ("--write-model", self.model, (".mps", ".lp")),
+            ("--map", self.map, (".gpkg",)),
         ):
             if path and path.suffix.lower() not in suffixes:
                 raise refuse(f"found {path}; end the name in {' or '.join(suffixes)}", flag)
@@ -67,7 +73,7 @@ class Output:
     ) -> None:
         """Make sure, before any long work, that the files can be written."""
         self.scenarios = scenarios
-        paths = [path for path in (self.page, self.model) if path]
+        paths = [path for path in (self.page, self.model, self.map) if path]
         if self.out and self._is_workbook:
             paths.append(self.out)
         elif self.out:
@@ -79,13 +85,21 @@ class Output:
             paths += [self.out / name for name in names]
         inputs = {path for _, scenario in scenarios if scenario for path in scenario.files}
         check_writable(paths, {*inputs, *other_inputs, *self.files})
+        if self.map and (scenario := scenarios[0][1]):
+            check_map(self.map, scenario)
 
-    def send(self, report: Report) -> None:
-        """Files come first, so that a closed pipe cannot lose them."""
+    def send(self, report: Report, first_period: "Callable[[], FirstPeriod] | None" = None) -> None:
+        """Files come first, so that a closed pipe cannot lose them.
+
+        A command that can map its decision gives `first_period`, which is called only for a map.
+        """
+        stands = self._stand_map(first_period) if first_period and (self.map or self.page) else None
         if self.out or self.page:
             with whole_files() as stand_in:
-                self._write_files(report, stand_in)
+                self._write_files(report, stands, stand_in)
             say(f"Wrote {' and '.join(str(path) for path in (self.out, self.page) if path)}")
+        if self.map:
+            self._write_map(self.map, stands)
         if self.format == Format.json:
             self._json(report, [self.table] if self.table else report.table_names, sys.stdout)
         elif self.format == Format.csv:
@@ -102,7 +116,33 @@ class Output:
     def _json(self, report: Report, tables: Sequence[str], file: TextIO) -> None:
         write_json(report, tables, {"warnings": self.warnings}, file)
 
-    def _write_files(self, report: Report, stand_in: Callable[[Path], Path]) -> None:
+    def _stand_map(self, first_period: "Callable[[], FirstPeriod]") -> "StandMap | None":
+        scenario = self.scenarios[0][1]
+        if not scenario or not (features := mapped_features(scenario)):
+            return None
+        if has_changed(features, scenario):
+            say(f"{features.layer.place} changed during the run, so there is no map", "warning")
+            return None
+        from fireharvest.report.stand_map import stand_map
+
+        return stand_map(scenario, features, first_period())
+
+    def _write_map(self, path: Path, stands: "StandMap | None") -> None:
+        from fireharvest.output.geopackage import write_geopackage
+        from fireharvest.report.stand_map import BY_CLASS
+
+        if stands is None:
+            raise FireharvestError(f"{path} was not written; run the command again")
+        with whole_files() as stand_in:
+            notes = write_geopackage(stands, stand_in(path))
+        for note in map(str, notes):
+            if note not in self.warnings:
+                say(note, "warning")
+        say(f"Wrote {path}. {BY_CLASS}")
+
+    def _write_files(
+        self, report: Report, stands: "StandMap | None", stand_in: Callable[[Path], Path]
+    ) -> None:
         from fireharvest.output.record import resolved_names, run_record
         from fireharvest.scenario.write import inventory_columns, resolved_yaml
 
@@ -110,7 +150,7 @@ class Output:
             from fireharvest.output.page import page
 
             loaded = [(name, scenario) for name, scenario in self.scenarios if scenario]
-            html = page(report, loaded, self.warnings)
+            html = page(report, loaded, self.warnings, stands)
             stand_in(self.page).write_text(html, encoding="utf-8", errors="replace")
         if (folder := self.out) is None:
             return

@@ -2,6 +2,7 @@
 
 import math
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +15,7 @@ from fireharvest.errors import refuse
 
 if TYPE_CHECKING:
     from fireharvest.forest.arrays import Forest, Ints
+    from fireharvest.report.stand_map import FirstPeriod
     from fireharvest.solver.plan import Plan
 
 
@@ -35,6 +37,7 @@ def solve(
     table: options.TableOption = None,
     out: options.Out = None,
     page: options.Page = None,
+    map_file: options.Map = None,
     model: Annotated[
         Path | None, Option("--write-model", metavar="FILE.mps|.lp", help="Export the LP.")
     ] = None,
@@ -46,7 +49,8 @@ def solve(
     if len(set(by or ())) > 1:
         raise refuse("give one of type and region; `--table schedule` has both", "--by")
     grouping = by[0].value if by else None
-    output = Output(PlanReport.tables_for(grouping, ages), output_format, table, out, page, model)
+    tables = PlanReport.tables_for(grouping, ages)
+    output = Output(tables, output_format, table, out, page, model, map_file)
     scenario, forest = output.load(path, overrides)
     if model:  # before solving, since an infeasible model is the one most worth looking at
         from fireharvest.files import whole_files
@@ -55,7 +59,8 @@ def solve(
         with whole_files() as stand_in:
             write_model(forest, stand_in(model))
         say(f"Wrote {model}")
-    output.send(PlanReport(scenario, solved(forest, method, time_limit), grouping, ages))
+    plan = solved(forest, method, time_limit)
+    output.send(PlanReport(scenario, plan, grouping, ages), partial(first_period, plan))
 
 
 def shadow_values(
@@ -72,16 +77,18 @@ def shadow_values(
     table: options.TableOption = None,
     out: options.Out = None,
     page: options.Page = None,
+    map_file: options.Map = None,
 ) -> None:
     """Show what a hectare is worth, and what each constraint costs."""
     from fireharvest.cli.output import Output
     from fireharvest.report.shadow import TABLES, ShadowReport
 
-    output = Output(TABLES, output_format, table, out, page)
+    output = Output(TABLES, output_format, table, out, page, map=map_file)
     scenario, forest = output.load(path, overrides)
     strata = _chosen_strata(forest, regions, types)
     chosen = [_period_index(period, forest.periods + 1) for period in periods or ()]
-    output.send(ShadowReport(scenario, solved(forest, method, time_limit), strata, chosen))
+    plan = solved(forest, method, time_limit)
+    output.send(ShadowReport(scenario, plan, strata, chosen), partial(first_period, plan))
 
 
 def stand(
@@ -124,6 +131,14 @@ def solved(forest: "Forest", method: Method = Method.auto, seconds: float | None
     if plan.status != "optimal":
         say(f"stopped at the time limit, with a proven gap of {plan.gap:.2g}", "warning")
     return plan
+
+
+def first_period(plan: "Plan") -> "FirstPeriod":
+    from fireharvest.report.stand_map import FirstPeriod
+    from fireharvest.solver.losses import hectare_values
+
+    worth = hectare_values(plan)
+    return FirstPeriod(plan.forest, plan.policy.acts[0], worth.value[0], worth.fire_loss[0])
 
 
 def _period_index(period: int, last: int) -> int:

@@ -10,6 +10,7 @@ from fireharvest import __version__
 from fireharvest.output.figures import figure_of
 from fireharvest.report.assumptions import assumptions
 from fireharvest.report.parts import Chart, Report, View
+from fireharvest.report.stand_map import StandMap
 from fireharvest.scenario.load import Scenario
 
 MOST_ROWS_OPEN = 25  # a longer table starts folded
@@ -48,8 +49,13 @@ for (const chart of document.querySelectorAll(".chart")) {
 """
 
 
-def page(report: Report, scenarios: Sequence[tuple[str, Scenario]], warnings: Sequence[str]) -> str:
-    """Findings, charts, tables, and then the assumptions of each named scenario."""
+def page(
+    report: Report,
+    scenarios: Sequence[tuple[str, Scenario]],
+    warnings: Sequence[str],
+    stands: StandMap | None = None,
+) -> str:
+    """Findings, a map, charts, tables, and then the assumptions of each named scenario."""
     title = escape(report.title)
     lines = [
         '<!doctype html><html lang="en"><head><meta charset="utf-8">',
@@ -59,6 +65,7 @@ def page(report: Report, scenarios: Sequence[tuple[str, Scenario]], warnings: Se
         f'<h1>{title}</h1><ul class="findings">',
         *(f"<li>{_words(sentence)}</li>" for sentence in report.findings()),
         "</ul>",
+        *_map(stands),
         *map(_chart, report.charts()),
         *(f"<h2>{escape(t)}</h2><pre>{escape(s)}</pre>" for t, s in report.snippets().items()),
         "<h2>Tables</h2>",
@@ -75,6 +82,13 @@ def page(report: Report, scenarios: Sequence[tuple[str, Scenario]], warnings: Se
 
 def _words(text: str) -> str:
     return escape(text).replace(" m3", " m³").replace("\nm3", "\nm³")
+
+
+def _map(stands: StandMap | None) -> Iterator[str]:
+    if stands:
+        from fireharvest.output.drawn_map import map_section
+
+        yield map_section(stands)
 
 
 def _chart(chart: Chart) -> str:

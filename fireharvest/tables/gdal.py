@@ -96,6 +96,15 @@ def open_layers(source: Source, reading: Reading) -> list[Layer]:
     return layers
 
 
+def descriptions(path: Path) -> dict[str, str]:
+    """What each layer of a file says of itself."""
+    address = _address(path.absolute())
+    with translated(str(path), []):
+        names = pyogrio.list_layers(address)[:, 0].tolist()
+        notes = (pyogrio.read_info(address, layer=name)["layer_metadata"] or {} for name in names)
+        return {name: note.get("DESCRIPTION", "") for name, note in zip(names, notes, strict=True)}
+
+
 def _encoding(source: Source) -> str | None:
     if not source.encoding:
         return None
@@ -150,12 +159,15 @@ def _is_json(path: Path) -> bool:
     return path.suffix.lower().endswith("json")
 
 
+def is_plain(path: Path) -> bool:
+    """pyogrio reads a path as a URL, and cuts it at these marks, unless it has a GDAL prefix."""
+    return not set("!;").intersection(str(path))
+
+
 def _address(path: Path) -> str:
     if _is_json(path):
         return f"GeoJSON:{path}"
-    # pyogrio reads a path as a URL, and cuts it at these marks, unless it has a prefix of GDAL's.
-    is_plain = not set("!;").intersection(str(path))
-    return str(path) if is_plain else f"/vsicached?file={quote(path.as_posix())}"
+    return str(path) if is_plain(path) else f"/vsicached?file={quote(path.as_posix())}"
 
 
 @contextmanager

@@ -86,6 +86,15 @@ def polygons_of(wkb: Any) -> Shapes:
     return shapes
 
 
+def known_crs(projection: str | None) -> CRS | None:
+    try:
+        crs = CRS(projection).to_2d() if projection else None
+    except ProjError:
+        return None
+    # A GeoPackage gives such a name to what has no projection.
+    return None if crs is None or crs.name.lower().startswith("undefined") else crs
+
+
 def _measured(features: Features, square_unit: float | None, notes: list[Problem]) -> Floats:
     """Hectares, or NaN where there is no polygon. `square_unit` stands in for a projection."""
     layer = features.layer
@@ -121,12 +130,7 @@ class _Measure:
         self.distortion = 0.0  # the worst that was too much
         self.true: Callable[[Shapes], Floats] | None = None
         self.square_unit = square_unit  # hectares
-        try:
-            crs = CRS(projection).to_2d() if projection else None
-        except ProjError:
-            crs = None
-        # A GeoPackage gives these names to what has no projection.
-        if crs is not None and not crs.name.lower().startswith("undefined"):
+        if crs := known_crs(projection):
             if not crs.is_geographic:
                 self.square_unit = crs.axis_info[0].unit_conversion_factor ** 2 / M2_IN_HECTARE
             if crs.is_geographic or crs.is_projected:

@@ -8,7 +8,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 from pytest import approx
 
-from tests.support.commands import data, example, run, shared, write
+from tests.support.commands import data, example, run, shared, variant, write
+from tests.support.layers import save_layer, strips
 
 CHROMIUM = shutil.which("chromium")
 FLAGS = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update"
@@ -109,3 +110,44 @@ def test_names_stay_text(opened, command):
     assert page.locator("img, a").count() == 0
     assert any(HOSTILE in text for text in page.locator(".legendtext, option").all_text_contents())
     assert HOSTILE in page.locator("table").last.text_content() + page.inner_text("body")
+
+
+def stand_map():
+    """Two old stands, with a young one in the hole of the first, and one with no shape."""
+    old, other = strips([30, 10])
+    young = old.buffer(-100)
+    fields = {"type": ["spruce"] * 4, "age": [150, 150, 30, 30], "area": [22, 10, 8, 1]}
+    save_layer("s.gpkg", [old - young, other, young, None], fields)
+    return variant("inventory: s.gpkg")
+
+
+def test_the_map_is_drawn_and_coloured_as_its_key_says(opened):
+    page = opened("solve", stand_map())
+    assert "nothing of adjacency" in page.inner_text(".map .note")
+    assert "for want of a polygon: 1 stand" in page.inner_text(".map .note")
+    old, other, young = (path.bounding_box() for path in page.locator(".map path").all())
+    assert old["width"] / old["height"] == approx(0.3, abs=0.01)
+    assert old["x"] < young["x"] < other["x"]
+
+    def labels():
+        return page.evaluate("""() => [...document.querySelectorAll(".map path")].map(path =>
+            [...document.querySelectorAll(".keys:not([hidden]) i")].find(key =>
+                key.style.backgroundColor === getComputedStyle(path).fill
+            ).parentElement.innerText)""")
+
+    low = int(data("solve")["periods"][0]["harvest_area"] / 32 * 5) * 20
+    assert labels() == [f"{low}% to {low + 20}%"] * 2 + ["None"]
+    page.select_option(".map select", index=1)
+    worth = {
+        row["age"]: row["value"] for row in data("shadow-values", "--period", 1)["shadow_values"]
+    }
+    for label, age in zip(labels(), (150, 150, 30), strict=True):
+        least, most = map(float, label.split(" to "))
+        assert least < worth[age] <= most
+
+
+def test_a_large_map_is_left_to_a_gis(opened, monkeypatch):
+    monkeypatch.setattr("fireharvest.output.drawn_map.MOST_STANDS_DRAWN", 3)
+    page = opened("shadow-values", stand_map())
+    assert "draws up to 3 stands, and the layer has 4" in page.inner_text(".map")
+    assert page.locator(".map path").count() == 0
