@@ -42,7 +42,7 @@ def _seconds(path: Path, futures: int) -> Iterator[list[float]]:
             land = step_forward(forest, t, land, *decided, totals, burn).after
             started = time.perf_counter()
             policy = replanner.decide(t + 1, land, totals)
-            warm, volume = time.perf_counter() - started, totals[forest.measure_total(0, t)]
+            warm, volume = time.perf_counter() - started, totals[forest.tally_total(0, t)]
             horizons = (forest.periods, forest.periods - t - 1)
             yield [warm, *(_afresh(path, forest, periods, land, volume) for periods in horizons)]
 
@@ -50,8 +50,8 @@ def _seconds(path: Path, futures: int) -> Iterator[list[float]]:
 def _afresh(path: Path, forest: Forest, periods: int, land: Land, last_volume: float) -> float:
     """Seconds to build and solve a model of the observed land. Reading it is not counted."""
     inventory = [
-        {"region": region, "type": timber, "age": age, "area": area}
-        for (region, timber), areas in zip(forest.strata, land.roaded.tolist(), strict=True)
+        {"region": stratum.region, "type": stratum.type, "age": age, "area": area}
+        for stratum, areas in zip(forest.strata, land.roaded.tolist(), strict=True)
         for age, area in zip(forest.ages.tolist(), areas, strict=True)
         if area > 0
     ]
