@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from fireharvest.forest.arrays import Bools, Floats
 from fireharvest.report import parts
 from fireharvest.report.parts import (
     Chart,
@@ -18,6 +17,7 @@ from fireharvest.report.parts import (
     numbers,
     shares,
 )
+from fireharvest.report.shortfalls import Shortfalls, fan
 from fireharvest.risk.simulate import Simulation
 from fireharvest.words import amount, count, years
 
@@ -33,15 +33,12 @@ class SimulationReport(ScenarioReport):
         self.table_names, self.file_table_names = TABLES, FILE_TABLES
         futures, self.plan = self.simulation.futures, self.simulation.plan
         self.series = {key: np.array([f.series[key] for f in futures]) for key in futures[0].series}
-        self.forced = np.array([future.forced for future in futures])  # (futures, rows)
-        self.by_salvage = np.array([future.by_salvage for future in futures])
-        self.breach = self.forced + self.by_salvage
-
-    def _in_period(self, breach: Floats) -> Bools:
-        """(futures, N): whether any row of the period was broken."""
-        period = self.plan.requirements.period
-        by_period = [breach[:, period == t].any(1) for t in range(self.plan.forest.periods)]
-        return np.array(by_period).T
+        causes = {
+            "forced": np.array([future.forced for future in futures]),
+            "salvage": np.array([future.by_salvage for future in futures]),
+        }
+        self.probability = np.full(len(futures), 1 / len(futures))
+        self.broken = Shortfalls(self.plan.forest, self.plan.requirements, causes, self.probability)
 
     def summary(self) -> Record:
         objective, hindsight = self.outcomes["objective"], self.outcomes["hindsight_objective"]
@@ -57,9 +54,9 @@ class SimulationReport(ScenarioReport):
             if many
             else None,
             "hindsight_objective": float(hindsight.mean()),
-            "shortfall_probability": float(self.breach.any(1).mean()),
-            "forced_shortfall_probability": float(self.forced.any(1).mean()),
-            "salvage_shortfall_probability": float(self.by_salvage.any(1).mean()),
+            "shortfall_probability": self.broken.ever(),
+            "forced_shortfall_probability": self.broken.ever("forced"),
+            "salvage_shortfall_probability": self.broken.ever("salvage"),
         }
 
     @cached_property
@@ -78,9 +75,9 @@ class SimulationReport(ScenarioReport):
             "p5": p5,
             "p50": p50,
             "p95": p95,
-            "shortfall_probability": self._in_period(self.breach).mean(0),
-            "forced_shortfall_probability": self._in_period(self.forced).mean(0),
-            "salvage_shortfall_probability": self._in_period(self.by_salvage).mean(0),
+            "shortfall_probability": self.broken.in_period().mean(0),
+            "forced_shortfall_probability": self.broken.in_period("forced").mean(0),
+            "salvage_shortfall_probability": self.broken.in_period("salvage").mean(0),
             "growing_stock": stock.mean(0),
             "growing_stock_p5": stock_p5,
             "growing_stock_p95": stock_p95,
@@ -88,17 +85,7 @@ class SimulationReport(ScenarioReport):
 
     @cached_property
     def shortfalls(self) -> Table:
-        requirements, rows = self.plan.requirements, []
-        for setting in requirements.settings:
-            for cause, breach in (("forced", self.forced), ("salvage", self.by_salvage)):
-                sizes = breach[:, requirements.of_setting(setting)]
-                if sizes.any():
-                    figures = (sizes.any(1).mean(), sizes[sizes > 0].mean(), sizes.max())
-                    rows.append(
-                        (setting.name, setting.bound, cause, setting.unit, *map(float, figures))
-                    )
-        names = ("name", "bound", "cause", "unit", "probability", "mean_amount", "largest_amount")
-        return parts.from_records([dict(zip(names, row, strict=True)) for row in rows], names)
+        return self.broken.table
 
     @cached_property
     def trajectories(self) -> Table:
@@ -107,8 +94,8 @@ class SimulationReport(ScenarioReport):
             "future": future + 1,
             "period": period + 1,
             **{name: figures.ravel() for name, figures in self.series.items()},
-            "forced_shortfall": self._in_period(self.forced).ravel(),
-            "salvage_shortfall": self._in_period(self.by_salvage).ravel(),
+            "forced_shortfall": self.broken.in_period("forced").ravel(),
+            "salvage_shortfall": self.broken.in_period("salvage").ravel(),
         }
 
     @cached_property
@@ -118,7 +105,7 @@ class SimulationReport(ScenarioReport):
             "future": np.arange(1, len(futures) + 1),
             "objective": np.array([future.objective for future in futures]),
             "hindsight_objective": np.array([future.hindsight for future in futures]),
-            "shortfall": np.asarray(self.breach.any(1)),
+            "shortfall": np.asarray(self.broken.breach.any(1)),
         }
 
     def findings(self) -> list[str]:
@@ -134,7 +121,7 @@ class SimulationReport(ScenarioReport):
             f"Knowing every fire in advance would give {amount(hindsight)}{gain}. "
             "No policy with the same shortfalls can do better.",
         ]
-        if not self.breach.any():
+        if not self.broken.ever():
             return [*found, "No future breaks a constraint."]
         forced, salvage = (summary[f"{c}_shortfall_probability"] for c in ("forced", "salvage"))
         found.append(
@@ -142,7 +129,17 @@ class SimulationReport(ScenarioReport):
         )
         if salvage:
             found.append(f"Salvage pushes a volume outside its bounds in {salvage:.1%} of futures.")
-        return found
+        return [*found, *self._pointer()]
+
+    def _pointer(self) -> Iterator[str]:
+        """Where fire breaks a constraint that the plan only just meets."""
+        rows = self.plan.requirements
+        has_no_slack = (self.plan.duals > 0) & ~rows.of_kind("removal")
+        if self.broken.causes["forced"][:, has_no_slack].any():
+            if self.plan.forest.objective == "steady_volume":
+                yield "The plan has no slack for fire. `allowable-cut` finds a cut that holds."
+            else:
+                yield "The plan has no slack for fire. `hedge` finds the cut that keeps a buffer."
 
     def views(self) -> Iterator[View]:
         table = self.periods
@@ -162,33 +159,19 @@ class SimulationReport(ScenarioReport):
             numbers("5th pct stock\nm3", table["growing_stock_p5"]),
             shares("Shortfall\nchance", table["shortfall_probability"], ".1%"),
         ]
-        if self.by_salvage.any():
+        if self.broken.ever("salvage"):
             columns.append(shares("forced\nby fire", table["forced_shortfall_probability"], ".1%"))
             columns.append(shares("from\nsalvage", table["salvage_shortfall_probability"], ".1%"))
         yield View("Growing stock and shortfalls", columns)
-        if self.breach.any():
-            table = self.shortfalls
-            columns = [
-                parts.text("Constraint", table["name"]),
-                parts.labels("Cause", table["cause"]),
-                shares("Futures", table["probability"], ".1%"),
-                numbers("Mean miss", table["mean_amount"]),
-                numbers("Largest", table["largest_amount"]),
-                parts.labels("Unit", table["unit"]),
-            ]
-            yield View("Constraints that were broken", columns, keys=2)
+        if self.broken.ever():
+            yield self.broken.view()
 
     def charts(self) -> Iterator[Chart]:
         table, x = self.periods, self.periods["period"]
         label = f"Period ({years(self.plan.forest.period_years)} each)"
-        p25, p75 = np.percentile(self.series["flow_volume"], [25, 75], axis=0)
-        fan = [
-            Series("90% of futures", x, table["p95"], "band", 3, low=table["p5"]),
-            Series("50% of futures", x, p75, "band", 0, low=p25),
-            Series("Median", x, table["p50"]),
-            Series("Planned", x, table["planned"], "dashed", 7),
-        ]
-        yield Chart("Simulated harvests", label, "m³ per period", {"": fan})
+        planned = Series("Planned", x, table["planned"], "dashed", 7)
+        harvests = [*fan(self.series["flow_volume"], self.probability), planned]
+        yield Chart("Simulated harvests", label, "m³ per period", {"": harvests})
         stock = [
             Series(
                 "90% of futures",
@@ -201,10 +184,10 @@ class SimulationReport(ScenarioReport):
             Series("Mean", x, table["growing_stock"], colour=2),
         ]
         yield Chart("Growing stock", label, "m³ at the start of the period", {"": stock})
-        if self.breach.any():
+        if self.broken.ever():
             forced = 100 * table["forced_shortfall_probability"]
             chance = [Series("Forced by fire", x, forced, "bar", 5)]
-            if self.by_salvage.any():
+            if self.broken.ever("salvage"):
                 rest = 100 * table["shortfall_probability"] - forced
                 chance.append(Series("From salvage alone", x, rest, "bar", 1))
             yield Chart("Chance of breaking a constraint", label, "% of futures", {"": chance})

@@ -1,0 +1,145 @@
+"""What `simulate` and `hedge` both say of many futures: their spread, and what they broke."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fireharvest.forest.arrays import Bools, Floats, Forest, Ints
+from fireharvest.model.draft import Requirement
+from fireharvest.report import parts
+from fireharvest.report.parts import Record, Series, Table, View, numbers, shares
+from fireharvest.solver.requirements import Requirements
+
+COLUMNS = ("name", "bound", "cause", "unit", "probability", "mean_amount", "largest_amount", "key")
+MOST_LISTED = 30
+
+
+@dataclass
+class Shortfalls:
+    forest: Forest
+    rows: Requirements
+    causes: dict[str, Floats]  # (futures, rows) of each breach, the part that each cause made
+    probability: Floats  # (futures,)
+
+    @cached_property
+    def breach(self) -> Floats:
+        return np.asarray(sum(self.causes.values()))
+
+    def chance(self, happens: Bools) -> Floats:
+        """Over the first axis, which is the futures."""
+        if self.probability.min() == self.probability.max():
+            return np.asarray(happens.mean(0))
+        return np.asarray(np.minimum(self.probability @ happens, 1))
+
+    def ever(self, cause: str | None = None) -> float:
+        return float(self.chance(np.asarray(self._of(cause).any(1))))
+
+    def in_period(self, cause: str | None = None) -> Bools:
+        """(futures, N): whether any row of the period was broken."""
+        breach, period = self._of(cause), self.rows.period
+        return np.array([breach[:, period == t].any(1) for t in range(self.forest.periods)]).T
+
+    @cached_property
+    def table(self) -> Table:
+        """A row for each bound of a constraint, each place where it holds, and each cause."""
+        found = [
+            self._figures(cause, here) | self._place(here[0])
+            for rows in self._by_setting()
+            for here in self._by_place(rows)
+            for cause, breach in self.causes.items()
+            if breach[:, here].any()
+        ]
+        return parts.from_records(found, (*COLUMNS, *self._place_names))
+
+    def naming(self, rows: Ints) -> Table:
+        """The columns that say which constraint each of these rows belongs to."""
+        named = [
+            vars(self.rows.settings[self.rows.setting[row]]) | self._place(row) for row in rows
+        ]
+        return parts.from_records(named, ("name", "key", "bound", *self._place_names, "unit"))
+
+    def name_of(self, setting: Requirement) -> str:
+        """With its key, if the limit has several bounds."""
+        bounds = sum(other.name == setting.name for other in self.rows.settings)
+        return setting.name + f" ({setting.key})" * (setting.kind == "limit" and bounds > 1)
+
+    def view(self, note: str = "") -> View:
+        """Each limit once, however many places it has."""
+        found = [
+            self._figures(cause, rows) | {"label": self._label(breach, rows)}
+            for rows in self._by_setting()
+            for cause, breach in self.causes.items()
+            if breach[:, rows].any()
+        ]
+        likeliest = parts.largest(np.array([row["probability"] for row in found]), MOST_LISTED)
+        table = parts.from_records([found[at] for at in sorted(likeliest)], (*COLUMNS, "label"))
+        columns = [
+            parts.text("Constraint", table["label"]),
+            parts.labels("Cause", table["cause"]),
+            shares("Futures", table["probability"], ".1%"),
+            numbers("Mean miss", table["mean_amount"]),
+            numbers("Largest", table["largest_amount"]),
+            parts.labels("Unit", table["unit"]),
+        ]
+        notes = [note, parts.and_the_rest(len(likeliest), len(found), "chances")]
+        if self._place_names:
+            notes.append(
+                "A miss is of one place and period. `--table shortfalls` lists each place."
+            )
+        return View("Constraints that were broken", columns, " ".join(filter(None, notes)), keys=2)
+
+    def _of(self, cause: str | None) -> Floats:
+        return self.breach if cause is None else self.causes[cause]
+
+    def _by_setting(self) -> Iterator[Ints]:
+        return (np.flatnonzero(self.rows.setting == at) for at in range(len(self.rows.settings)))
+
+    def _by_place(self, rows: Ints) -> list[Ints]:
+        return [rows[self.rows.case[rows] == case] for case in np.unique(self.rows.case[rows])]
+
+    @cached_property
+    def _place_names(self) -> list[str]:
+        return list(dict.fromkeys(key for limit in self.forest.limits for key in limit.each))
+
+    def _place(self, row: int) -> dict[str, str]:
+        return self.forest.cases[case].place if (case := self.rows.case[row]) >= 0 else {}
+
+    def _figures(self, cause: str, rows: Ints) -> Record:
+        sizes = self.causes[cause][:, rows]
+        weight = self.probability[:, None] * (sizes > 0)
+        return {
+            **vars(self.rows.settings[self.rows.setting[rows[0]]]),
+            "cause": cause,
+            "probability": float(self.chance(np.asarray(sizes.any(1)))),
+            "mean_amount": float((weight * sizes).sum() / weight.sum()),
+            "largest_amount": float(sizes.max()),
+        }
+
+    def _label(self, breach: Floats, rows: Ints) -> str:
+        name = self.name_of(self.rows.settings[self.rows.setting[rows[0]]])
+        places = self._by_place(rows)
+        # Periods broken, not futures: a hard-pressed limit fails in nearly every future everywhere.
+        often = np.array([self.chance(breach[:, here] > 0).sum() for here in places])
+        worst = ", ".join(f"{k} {v}" for k, v in self._place(places[often.argmax()][0]).items())
+        if (broken := int((often > 0).sum())) > 1:
+            return f"{name} in {broken:,} of {len(places):,} places, most often {worst}"
+        return f"{name} in {worst}" if worst else name
+
+
+def percentiles(figures: Floats, levels: list[int], probability: Floats) -> Floats:
+    """(levels, N) of (futures, N) figures."""
+    if probability.min() == probability.max():
+        return np.asarray(np.percentile(figures, levels, axis=0))
+    return np.asarray(np.percentile(figures, levels, 0, weights=probability, method="inverted_cdf"))
+
+
+def fan(volume: Floats, probability: Floats) -> list[Series]:
+    x = np.arange(1, volume.shape[1] + 1)
+    p5, p25, p50, p75, p95 = percentiles(volume, [5, 25, 50, 75, 95], probability)
+    return [
+        Series("90% of futures", x, p95, "band", 3, low=p5),
+        Series("50% of futures", x, p75, "band", 0, low=p25),
+        Series("Median", x, p50),
+    ]
