@@ -1,0 +1,166 @@
+"""The report of `hedge`."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+from fireharvest.report import parts
+from fireharvest.report.hedge_charts import hedge_charts
+from fireharvest.report.hedge_tables import HedgeTables
+from fireharvest.report.hedge_views import hedge_views
+from fireharvest.report.parts import Chart, Record, ScenarioReport, Table, View
+from fireharvest.risk.hedge.policy import Hedge
+from fireharvest.words import amount, count, percent
+
+TABLES = ("periods", "shortfalls", "schedule", "prices", "shadow_values")
+
+
+@dataclass
+class HedgeReport(ScenarioReport):
+    hedges: list[Hedge]  # one for each caution. All but `tradeoff` is of the first
+    FILE_TABLES: ClassVar = ("outcomes", "convergence")
+
+    def __post_init__(self) -> None:
+        self.table_names, self.file_table_names = (
+            self.tables_for(len(self.hedges)),
+            self.FILE_TABLES,
+        )
+        self.each = [HedgeTables(hedge) for hedge in self.hedges]
+        self.hedge, self.tables = self.hedges[0], self.each[0]
+
+    @staticmethod
+    def tables_for(cautions: int) -> tuple[str, ...]:
+        return TABLES + ("tradeoff",) * (cautions > 1)
+
+    def table(self, name: str) -> Table:
+        table: Table = self.tradeoff if name == "tradeoff" else getattr(self.tables, name)
+        return table
+
+    def summary(self) -> Record:
+        return {"name": self.title, "objective_unit": self.unit, **self.tables.figures}
+
+    @cached_property
+    def tradeoff(self) -> Table:
+        rows = sorted((tables.figures for tables in self.each), key=lambda row: row["caution"])
+        names = ("caution", "first_cut", "shortfall_probability", "gross_objective", "objective")
+        return parts.from_records(
+            rows, (*names, "standard_error", "bound", "gap", "status", "futures")
+        )
+
+    def findings(self) -> list[str]:
+        found = [self._cut(), self._chance(), *self._causes(), self._cost(), self._proof()]
+        if self.hedge.bound_is_sampled:
+            found.append(
+                "Regions do not burn together, so the bound rests on a sample of their fires."
+            )
+        forest = self.hedge.plan.forest
+        if forest.measures[0].with_salvage and forest.salvage_share.any():
+            found.append(
+                "Salvage earns what really burns, but counts in the flow and limits "
+                "at its average, as if the green cut were trimmed as fires come."
+            )
+        return found
+
+    def unfinished(self) -> list[str]:
+        """A warning for each caution whose gap is wider than was asked."""
+        return [
+            f"at caution {hedge.caution.harvest:g} the gap is {_gap(hedge.gap)}, "
+            + _unfinished(hedge)
+            for hedge in self.hedges
+            if hedge.status != "optimal"
+        ]
+
+    def views(self) -> Iterator[View]:
+        return hedge_views(self.tables, self._several, self.unit)
+
+    def charts(self) -> Iterator[Chart]:
+        return hedge_charts(self.tables, self._several, self.unit)
+
+    @property
+    def _several(self) -> Table | None:
+        return self.tradeoff if len(self.hedges) > 1 else None
+
+    def _cut(self) -> str:
+        figures, span = self.tables.figures, self.hedge.plan.forest.period_years
+        cut, planned = figures["first_cut"], figures["first_cut_mean_fire"]
+        at = f"At caution {figures['caution']:g}, cut" if self._several else "Cut"
+        return (
+            f"{at} {amount(cut)} m3 in period 1 ({amount(cut / span)} a year), "
+            f"{_beside(cut, planned)} the {amount(planned)} that `solve` plans for average fire."
+        )
+
+    def _chance(self) -> str:
+        figures, periods = self.tables.figures, self.tables.periods
+        futures = count(figures["futures"], "future")
+        over = (
+            f"over all {futures}"
+            if figures["is_exact"]
+            else f"in {futures} (seed {figures['seed']})"
+        )
+        if not (chance := figures["shortfall_probability"]):
+            paid = ", other than those with a `penalty`" * bool(self.tables.penalties.any())
+            return f"No constraint is broken {over}{paid}."
+        by_period = periods["shortfall_probability"]
+        worst = int(by_period.argmax())
+        when = f" It is highest in period {worst + 1}, at {by_period[worst]:.1%}." * bool(
+            by_period.any()
+        )
+        return f"The chance of some shortfall is {chance:.1%}, {over}.{when}"
+
+    def _causes(self) -> Iterator[str]:
+        for unit, share in self.tables.share_by_cutting().items():
+            yield (
+                f"Of the {'hectares' if unit == 'ha' else unit} by which limits on the standing "
+                f"forest are missed, the period before's cutting adds {share:.0%}. Fire would "
+                "leave the rest missing even with that cutting stopped."
+            )
+
+    def _cost(self) -> str:
+        figures = self.tables.figures
+        gross, planned = figures["gross_objective"], figures["mean_fire_objective"]
+        return (
+            f"The policy gives {amount(gross)} {self.measure} on average, "
+            f"{_beside(gross, planned)} the {amount(planned)} that `solve` forecasts."
+        )
+
+    def _proof(self) -> str:
+        hedge, evaluation = self.hedge, self.hedge.evaluation
+        error, sure = "", ""
+        if not evaluation.is_exact:
+            error = f" (standard error {amount(evaluation.standard_error)})"
+            sure = ", with 95% confidence"
+        proof = (
+            f"Less the price of its shortfalls, it is worth {amount(evaluation.mean)}{error}. "
+            f"No policy is worth more than {amount(hedge.bound)}, so it is within "
+            f"{_gap(hedge.gap)} of the best{sure}."
+        )
+        if hedge.status != "optimal":
+            proof += f" That is {_unfinished(hedge)}."
+        return proof
+
+
+def _beside(figure: float, other: float) -> str:
+    if abs(figure - other) <= 1e-6 * abs(other):
+        return "the same as"
+    if not other:
+        return "against"
+    change = abs(figure - other) / abs(other)
+    size = f"{change:.1%}" if change >= 5e-4 else "slightly"
+    return f"{size} {'less' if figure < other else 'more'} than"
+
+
+def _gap(gap: float) -> str:
+    """Rounded up, since it is a promise."""
+    decimals = 2 if gap > 1e-4 else 3 if gap > 1e-5 else 4
+    return f"{max(math.ceil(gap * 10 ** (decimals + 2)), 1) / 10**decimals:.{decimals}f}%"
+
+
+def _unfinished(hedge: Hedge) -> str:
+    mean, why = hedge.evaluation.mean, "more rounds have stopped narrowing it"
+    if hedge.status == "time_limit":
+        why = "time ran out, so give a longer --time-limit"
+    elif mean - hedge.evaluation.lower > hedge.bound - mean:
+        why = "most of it is sampling error, so give more --futures"
+    return f"not the {percent(hedge.goal.gap)} asked for: {why}"

@@ -1,0 +1,93 @@
+"""The charts of `hedge`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fireharvest.report.hedge_tables import SMOOTHING, HedgeTables
+from fireharvest.report.parts import Chart, Series, Table
+from fireharvest.report.shortfalls import fan
+from fireharvest.words import years
+
+PLANNED = "Plan for average fire"
+CAUSES = {"harvest": ("Harvests", 5), "fire": ("Fire alone", 1), "cutting": ("Cutting added", 4)}
+
+
+def hedge_charts(tables: HedgeTables, tradeoff: Table | None, unit: str) -> Iterator[Chart]:
+    table, x = tables.periods, tables.periods["period"]
+    label = f"Period ({years(tables.forest.period_years)} each)"
+    harvests = [
+        *fan(tables.volume, tables.probability),
+        Series(PLANNED, x, table["planned"], "dashed", 7),
+    ]
+    yield Chart("Harvests under the policy", label, "m³ per period", {"": harvests})
+    stock = [
+        Series(
+            "90% of futures", x, table["growing_stock_p95"], "band", 2, table["growing_stock_p5"]
+        ),
+        Series("Mean", x, table["growing_stock"], colour=2),
+        Series(PLANNED, x, table["planned_growing_stock"], "dashed", 7),
+    ]
+    note = (
+        "The mean's height above the dashed line is the buffer that the policy keeps against fire."
+    )
+    yield Chart(
+        "The buffer of growing stock",
+        label,
+        "m³ at the start of the period",
+        {"": stock},
+        note=note,
+    )
+    if table["shortfall_probability"].any():
+        yield Chart("Chance of a shortfall", label, "% of futures", {"": _chances(table)})
+    if tradeoff:
+        yield from _tradeoff(tradeoff, unit.replace("m3", "m³"))
+    if len(tables.hedge.rounds) > 1:
+        yield _convergence(tables)
+
+
+def _chances(table: Table) -> list[Series]:
+    x = table["period"]
+    by_cause = [
+        Series(name, x, 100 * chance, colour=colour)
+        for cause, (name, colour) in CAUSES.items()
+        if (chance := table[f"{cause}_shortfall_probability"]).any()
+    ]
+    overall = Series("Any shortfall", x, 100 * table["shortfall_probability"], "bar", None)
+    return [overall, *by_cause * (len(by_cause) > 1)]
+
+
+def _tradeoff(table: Table, unit: str) -> Iterator[Chart]:
+    chance = 100 * table["shortfall_probability"].astype(float)
+    for title, key, y_label in (
+        ("The first cut against the risk", "first_cut", "m³ in period 1"),
+        ("The objective against the risk", "gross_objective", f"Mean objective ({unit})"),
+    ):
+        points = [
+            Series(f"Caution {caution:g}", chance[n : n + 1], table[key][n : n + 1], "point", n % 7)
+            for n, caution in enumerate(table["caution"])
+        ]
+        line = Series("Trade-off", chance, table[key], "faint", None)
+        yield Chart(title, "Futures with some shortfall (%)", y_label, {"": [line, *points]})
+
+
+def _convergence(tables: HedgeTables) -> Chart:
+    hedge, table = tables.hedge, tables.convergence
+    x, scale = table["round"], abs(hedge.bound) or 1.0
+    bound, value = (100 * (table[key] - hedge.bound) / scale for key in ("bound", "value"))
+    # The first futures are far worse than any later ones, and would flatten the rest.
+    shown = slice(min(SMOOTHING + 5, len(x) // 2), None)
+    judged = 100 * (hedge.evaluation.mean - hedge.bound) / scale
+    series = [
+        Series("Bound", x, bound),
+        Series(f"Policy, over its last {SMOOTHING} rounds", x[shown], value[shown], colour=1),
+        Series("Policy, as judged", x[-1:], np.array([judged]), "point", 5),
+    ]
+    note = "The best policy's value lies between the bound and this policy's."
+    return Chart(
+        "The bound and the policy converging",
+        "Round",
+        "% from the final bound",
+        {"": series},
+        note=note,
+    )

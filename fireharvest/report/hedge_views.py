@@ -1,0 +1,111 @@
+"""The tables of `hedge` that people read."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fireharvest.report import parts
+from fireharvest.report.hedge_tables import HedgeTables
+from fireharvest.report.parts import Table, View, labels, numbers, shares, text
+
+MOST_CLASSES, MOST_PRICES = 12, 30
+CAUSES = {
+    "harvest": "harvest: the period's harvest missed it.",
+    "fire": "fire: it would be missed even if the period before had cut nothing.",
+    "cutting": "cutting: what that period's cuts and treatments added.",
+}
+
+
+def hedge_views(tables: HedgeTables, tradeoff: Table | None, unit: str) -> Iterator[View]:
+    if tradeoff:
+        yield _tradeoff(tradeoff, unit)
+    yield _volumes(tables.periods)
+    yield _stock(tables)
+    if tables.broken.breach.any():
+        meant = (CAUSES[cause] for cause, breach in tables.broken.causes.items() if breach.any())
+        yield tables.broken.view(" ".join(meant))
+    if tables.is_priced.any():
+        yield _prices(tables, unit)
+    if parts.row_count(tables.schedule):
+        yield _schedule(tables)
+
+
+def _tradeoff(table: Table, unit: str) -> View:
+    columns = [
+        labels("Caution", table["caution"]),
+        numbers("First cut\nm3", table["first_cut"]),
+        shares("Shortfall\nchance", table["shortfall_probability"], ".1%"),
+        numbers(f"Mean objective\n{unit}", table["gross_objective"]),
+        shares("Gap", table["gap"], ".2%"),
+    ]
+    return View(
+        "What more caution buys and costs",
+        columns,
+        "The objective is before the price of shortfalls.",
+    )
+
+
+def _volumes(table: Table) -> View:
+    headers = {
+        "planned": "Average fire",
+        "mean": "Mean",
+        "p5": "5th pct",
+        "p50": "Median",
+        "p95": "95th pct",
+    }
+    volumes = [numbers(f"{header}\nm3", table[key]) for key, header in headers.items()]
+    return View("Flow volume by period", [labels("Period", table["period"]), *volumes])
+
+
+def _stock(tables: HedgeTables) -> View:
+    table = tables.periods
+    columns = [
+        labels("Period", table["period"]),
+        numbers("Mean stock\nm3", table["growing_stock"]),
+        numbers("Buffer\nm3", table["growing_stock"] - table["planned_growing_stock"], 0),
+        shares("Shortfall\nchance", table["shortfall_probability"], ".1%"),
+    ]
+    if len(causes := [cause for cause, breach in tables.broken.causes.items() if breach.any()]) > 1:
+        columns += [shares(f"by\n{c}", table[f"{c}_shortfall_probability"], ".1%") for c in causes]
+    note = "The buffer is the mean stock less that of the plan for average fire."
+    return View("Growing stock and shortfalls", columns, note)
+
+
+def _prices(tables: HedgeTables, unit: str) -> View:
+    rows, caution = tables.rows, tables.hedge.caution
+    price = rows.penalty / tables.forest.weights[rows.period]
+    chosen = np.unique(rows.setting[tables.is_priced])
+    settings = [rows.settings[at] for at in chosen[:MOST_PRICES]]
+    spans = [price[rows.setting == at] for at in chosen[:MOST_PRICES]]
+    columns = [
+        text("Constraint", [tables.broken.name_of(setting) for setting in settings]),
+        labels("Missed by", [f"1 {setting.unit}" for setting in settings]),
+        numbers(f"Lowest\n{unit}", [span.min() for span in spans], 1),
+        numbers(f"Highest\n{unit}", [span.max() for span in spans], 1),
+    ]
+    note = (
+        "No policy can guarantee these, so a miss is charged for, in its own period. "
+        f"--caution ({caution.harvest:g}) and --cover-caution ({caution.cover:g}) set the prices, "
+        "and a `penalty` replaces them. `--table prices` lists every one."
+    )
+    return View("Prices put on shortfalls", columns, note)
+
+
+def _schedule(tables: HedgeTables) -> View:
+    table, forest = tables.schedule, tables.forest
+    size = np.maximum(table["harvest_area"], table["harvest_area_mean_fire"])
+    rows = parts.largest(size, MOST_CLASSES)
+    columns = [
+        text("Stratum", np.array(parts.stratum_names(forest), object)[tables.scheduled[1][rows]]),
+        labels("Age\nyears", table["age"][rows].tolist()),
+        *([text("Action", table["action"][rows])] if len(forest.actions) > 1 else []),
+        numbers("Area\nha", table["harvest_area"][rows]),
+        numbers("Volume\nm3", table["harvest_volume"][rows]),
+        numbers("Average fire\nha", table["harvest_area_mean_fire"][rows]),
+    ]
+    return View(
+        "What to cut in period 1",
+        columns,
+        parts.and_the_rest(len(rows), len(size), "classes"),
+        keys=2,
+    )

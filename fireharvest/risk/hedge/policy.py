@@ -1,0 +1,100 @@
+"""From the average-fire plan to a policy for random fire, with its proof."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fireharvest.errors import ScenarioError
+from fireharvest.forest.arrays import Floats
+from fireharvest.forest.dynamics import as_shares
+from fireharvest.forest.recursion import look_ahead
+from fireharvest.risk.fires import Fires
+from fireharvest.risk.hedge.backward import outlook
+from fireharvest.risk.hedge.evaluation import Evaluation
+from fireharvest.risk.hedge.forward import Committed, opening
+from fireharvest.risk.hedge.prices import Caution, priced
+from fireharvest.risk.hedge.stopping import Goal, Progress, train
+from fireharvest.risk.hedge.training import Round, Training
+from fireharvest.risk.workers import Workers
+from fireharvest.scenario.load import Scenario
+from fireharvest.solver.plan import Plan
+from fireharvest.solver.requirements import Requirements
+
+
+@dataclass(frozen=True)
+class Hedge:
+    plan: Plan  # for average fire
+    caution: Caution
+    rows: Requirements  # the plan's, with their prices
+    goal: Goal
+    seed: int
+    status: str
+    bound: float  # no policy that sees only past fires has a higher mean
+    bound_is_sampled: bool
+    gap: float
+    evaluation: Evaluation
+    rounds: list[Round]
+    # Period 1, per hectare and in its own money. Land is roaded first, and then each unroaded lot.
+    acts: Floats  # (A, S, k) share of each class that is given each action
+    values: Floats  # (1 + lots, S, k) shadow values
+    fire_loss: Floats  # (1 + lots, S, k) worth if it survives the period, less worth if it burns
+
+
+def hedge(
+    plan: Plan, fires: Fires, caution: Caution, goal: Goal, workers: Workers, progress: Progress
+) -> Hedge:
+    training = Training(plan, priced(plan, caution), fires)
+    verdict = train(training, goal, workers, progress)
+    return Hedge(
+        plan=plan,
+        caution=caution,
+        rows=training.rows,
+        goal=goal,
+        seed=fires.seed,
+        status=verdict.status,
+        bound=training.bound,
+        bound_is_sampled=any(bands.edges is None for bands in training.bands),
+        gap=verdict.gap,
+        evaluation=verdict.evaluation,
+        rounds=training.rounds,
+        acts=training.first.decision.acts[0],
+        values=np.concatenate([training.worth.roaded, training.worth.unroaded[0]]),
+        fire_loss=_fire_loss(training),
+    )
+
+
+def refuse_foresight(scenario: Scenario) -> None:
+    """A policy decides each period before it knows how later ones will turn out."""
+    settings, problems = scenario.settings, []
+    if settings.objective == "steady_volume":
+        message = (
+            "`steady_volume` depends on fires that are yet to come; use `allowable-cut` for the "
+            "steady cut under random fire, or `objective: volume` with `flow: {max_decrease: 0}`"
+        )
+        problems.append(scenario.problem(message, "objective"))
+    rules = {("flow",): settings.flow} | {("limits", n): r for n, r in enumerate(settings.limits)}
+    message = (
+        "`last` ties a period to one whose fires are yet to come; use `previous` or `first`, "
+        "or a limit with a fixed `min`"
+    )
+    problems += [
+        scenario.problem(message, *path, "relative_to")
+        for path, rule in rules.items()
+        if rule.has_band and rule.relative_to == "last"
+    ]
+    if problems:
+        raise ScenarioError(problems)
+
+
+def _fire_loss(training: Training) -> Floats:
+    """Averaged over the hectares that burn, most of which do so in bad periods."""
+    forest, bands, start = training.forest, training.bands[0], opening(training.forest)
+    committed = Committed.to(forest, 0, start.land, training.first.decision.acts, start.totals)
+    seen, _ = outlook(training.planes[0].stage, training.deciders[1], bands, committed)
+    chance = bands.probability[:, None, None]
+    weights = as_shares(chance * bands.burn, (chance * bands.burn).sum(0), chance)
+    loss: Floats = (weights[:, None] * seen.loss).sum(0)
+    # Its salvage also eases or strains period 1's rows, as in the plan for average fire.
+    prices = forest.by_tally(training.worth.prices)[0, :, 0]
+    loss[0] -= look_ahead(forest, 0, np.zeros(forest.volume.shape), prices, False).burnt
+    return loss

@@ -1,0 +1,209 @@
+"""One stage's model: its decisions, and how anything linear depends on them.
+
+Every coefficient comes from the steps forward and backward, and every row from the requirements.
+Arrays over "nodes" have one entry for each of several futures that are worked on together.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from fireharvest.forest.arrays import Bools, Floats, Forest, Ints, add_up
+from fireharvest.forest.dynamics import Land, as_shares, measure, succeed
+from fireharvest.forest.recursion import action_values, look_ahead, standing_value
+from fireharvest.risk.hedge.prices import best_payoffs
+from fireharvest.solver.requirements import Requirements
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """The forest after a fire, if each regeneration choice takes its first option and nothing is
+    removed. A stage's decisions are changes from that."""
+
+    land: Land  # (nodes, ...)
+    cleared: Floats  # (nodes, M) ha on each route
+    totals: Floats  # (nodes, totals) of earlier periods
+
+
+@dataclass(frozen=True)
+class Decision:
+    """As shares, so that following it can never take more land than there is."""
+
+    mix: Floats  # (nodes, M, W) of the land that the last period cleared
+    removing: Floats  # (nodes, removals) ha to take as the last period ends
+    acts: Floats  # (nodes, A, S, k)
+
+
+@dataclass(frozen=True)
+class Supply:
+    """Where the columns' hectares come from. The sources are the classes, and then the routes."""
+
+    bounded: Ints  # columns that have a source to themselves, and so need only a bound
+    bounded_by: Ints  # those sources
+    shared: Ints  # the sources that need a row
+    taken: sparse.csr_array  # (shared, columns) ha, net of any that a column brings
+
+
+def first_options(forest: Forest) -> Floats:
+    """(M, W): the mix that an Arrival assumes."""
+    routes = forest.routes
+    return np.where(
+        routes.is_choice[:, None], np.arange(routes.shares.shape[1]) == 0, routes.shares
+    )
+
+
+class Stage:
+    """The columns are hectares: given an action, switched to another option, and removed."""
+
+    def __init__(self, forest: Forest, rows: Requirements, period: int, reachable: Bools) -> None:
+        self.forest, self.period, self.is_last = forest, period, period == forest.periods
+        self.best_payoff = float(best_payoffs(forest).max())
+        stage_of = rows.period + rows.of_kind("removal")
+        self.is_mine = stage_of == period
+        mine = rows.only(self.is_mine)
+        self.rows = replace(mine, penalty=mine.penalty / forest.weights[period])
+        # The totals so far that later rows refer to are part of the state.
+        later = np.unique(rows.totals[(stage_of > period)[:, None] & (rows.coefficients != 0)])
+        is_known = (forest.total_periods()[later] <= period) & (later < forest.removal_total(0))
+        self.carried: Ints = later[is_known]
+
+        allowed = [] if self.is_last else [a.allowed[period] & reachable for a in forest.actions]
+        self.action, self.cell = np.nonzero(np.reshape(allowed, (-1, reachable.size)))
+        routes = forest.routes
+        is_switch = routes.is_choice[:, None] & (routes.shares > first_options(forest))
+        self.route, self.option = np.nonzero(is_switch & (period > 0))
+        ending = [at for at, removal in enumerate(forest.removals) if removal.period == period - 1]
+        self.removal = np.array(ending, np.intp)
+        self.count = len(self.cell) + len(self.route) + len(self.removal)
+        self.switches = slice(len(self.cell), len(self.cell) + len(self.route))
+        self.removals = slice(self.switches.stop, self.count)
+        self.settles = self.count > len(self.cell)  # something waited for the last fire
+
+    @cached_property
+    def moves(self) -> sparse.csr_array:
+        """(S*k, columns): how a hectare in each column changes the land that starts the period."""
+        forest, targets = self.forest, self.forest.routes.targets
+        changes = np.zeros((self.count - len(self.cell), *forest.volume.shape))
+        switched, removed = np.split(changes, [len(self.route)])
+        if len(switched):
+            switched[np.arange(len(switched)), targets[self.route, self.option], 0] += 1
+            switched[np.arange(len(switched)), targets[self.route, 0], 0] -= 1
+            switched[:] = succeed(forest, self.period - 1, switched)
+        for change, at in zip(removed, self.removal, strict=True):
+            change[forest.removals[at].stratum, forest.removals[at].age_class] = -1
+        acting = sparse.csr_array((forest.volume.size, len(self.cell)))
+        return sparse.hstack(
+            [acting, sparse.csr_array(changes.reshape(-1, forest.volume.size).T)], "csr"
+        )
+
+    @cached_property
+    def payoffs(self) -> Floats:
+        """(columns,) what each pays at once. Planting is paid in the period before."""
+        forest = self.forest
+        payoffs: Floats = self.coefficients(np.zeros((1, forest.total_count)), count_payoffs=True)[
+            0
+        ]
+        planting = forest.planting_cost[forest.routes.targets]
+        dearer = planting[self.route, self.option] - planting[self.route, 0]
+        payoffs[self.switches] -= dearer / forest.alpha
+        return payoffs
+
+    @cached_property
+    def supply(self) -> Supply:
+        cells, columns = self.forest.volume.size, np.arange(self.switches.stop)
+        source = np.concatenate([self.cell, cells + self.route])
+        shape = (cells + len(self.forest.routes.source), self.count)
+        taken = sparse.csr_array((np.ones(len(columns)), (source, columns)), shape)
+        brought = sparse.csr_array(self.moves, copy=True)
+        brought.resize(shape)
+        is_shared = (taken.sum(1) > 1) | (abs(brought).sum(1) > 0)
+        bounded, shared = np.flatnonzero(~is_shared[source]), np.flatnonzero(is_shared)
+        return Supply(bounded, source[bounded], shared, sparse.csr_array(taken - brought)[shared])
+
+    @cached_property
+    def surplus(self) -> sparse.csr_array:
+        """(rows, columns): what a hectare in each column adds to each row's surplus."""
+        return sparse.csr_array(self.coefficients(self.prices(np.eye(len(self.rows)))))
+
+    def prices(self, duals: Floats) -> Floats:
+        """(nodes, totals), when each row's surplus earns its (nodes, rows) dual."""
+        rows = self.rows
+        return add_up(rows.totals, rows.coefficients * duals[..., None], self.forest.total_count)
+
+    def values(
+        self, prices: Floats, hold: Floats | None, restart: Floats | None, count_payoffs: bool
+    ) -> Floats:
+        """(nodes, 1 + A, S, k): the worth of a roaded hectare if it is left, and under each action.
+
+        Each total earns its price, land that faces the fire earns `hold`, and cleared land
+        `restart`. Salvage counts in the totals at its average.
+        """
+        forest, t = self.forest, self.period
+        now = forest.by_tally(prices)[..., t]
+        standing = standing_value(forest, now)[:, None]
+        if self.is_last:
+            return standing + forest.terminal * count_payoffs
+        salvage = look_ahead(forest, t, np.zeros((len(prices), *forest.volume.shape)), now, False)
+        held = salvage.hold(forest.burn[t]) + (0 if hold is None else hold)
+        restart = salvage.restart if restart is None else restart
+        acts = action_values(forest, t, held, restart, now, count_payoffs)
+        return np.asarray(standing + np.concatenate([held[:, None], acts], 1))
+
+    def coefficients(
+        self,
+        prices: Floats,
+        hold: Floats | None = None,
+        restart: Floats | None = None,
+        count_payoffs: bool = False,
+    ) -> Floats:
+        """(nodes, columns): what a hectare in each column adds to that worth."""
+        gains = np.zeros((len(prices), self.count))
+        if not gains.size:
+            return gains
+        values = self.values(prices, hold, restart, count_payoffs)
+        values = values.reshape(len(prices), -1, self.forest.volume.size)
+        gains[:, : len(self.cell)] = values[:, 1 + self.action, self.cell] - values[:, 0, self.cell]
+        if self.settles:
+            gains += values[:, 0] @ self.moves
+            gains[:, self.removals] += prices[:, self.forest.removal_total(0) + self.removal]
+        return gains
+
+    def totals_if_left(self, arrival: Arrival) -> Floats:
+        """(nodes, totals) with every column at 0."""
+        forest, land, totals = self.forest, arrival.land, arrival.totals.copy()
+        acted = np.zeros((len(totals), len(forest.actions), *forest.volume.shape))
+        count_expected(forest, self.period, totals, land, acted, land.roaded)
+        return totals
+
+    def decision(self, arrival: Arrival, amounts: Floats) -> Decision:
+        """From the (nodes, columns) hectares of a solution."""
+        forest, nodes = self.forest, len(amounts)
+        mix = np.repeat(first_options(forest)[None], nodes, 0)
+        mix[:, self.route, self.option] = as_shares(
+            amounts[:, self.switches], arrival.cleared[:, self.route]
+        )
+        switched = mix[:, forest.routes.is_choice, 1:].sum(-1)
+        mix[:, forest.routes.is_choice, 0] = np.maximum(1 - switched, 0)
+        mix /= mix.sum(-1, keepdims=True)
+
+        removing = np.zeros((nodes, len(forest.removals)))
+        removing[:, self.removal] = amounts[:, self.removals]
+
+        land = arrival.land.roaded.reshape(nodes, -1) + (self.moves @ amounts.T).T
+        acted = np.zeros((nodes, len(forest.actions), land.shape[1]))
+        acted[:, self.action, self.cell] = amounts[:, : len(self.cell)]
+        acts = as_shares(acted, np.maximum(land, acted.sum(1))[:, None])
+        return Decision(mix, removing, acts.reshape(nodes, -1, *forest.volume.shape))
+
+
+def count_expected(
+    forest: Forest, period: int, totals: Floats, land: Land, acted: Floats, exposed: Floats
+) -> None:
+    """Fill in a period's totals, with the salvage of an average fire."""
+    if period == forest.periods:
+        measure(forest, period, totals, land.standing)
+    else:
+        salvaged = exposed * (forest.burn[period] * forest.salvage_share[period])
+        measure(forest, period, totals, land.standing, acted, salvaged)

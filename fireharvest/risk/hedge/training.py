@@ -1,0 +1,139 @@
+"""Rounds of a forward and a backward pass, which lower the bound and improve the policy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fireharvest.forest.arrays import Floats
+from fireharvest.forest.dynamics import Land
+from fireharvest.forest.reach import reachable_states
+from fireharvest.risk.fires import Fires
+from fireharvest.risk.hedge.backward import new_plane, worth
+from fireharvest.risk.hedge.bands import bands_of
+from fireharvest.risk.hedge.forward import Committed, Decider, drawn, forward_pass, opening
+from fireharvest.risk.hedge.planes import Planes
+from fireharvest.risk.hedge.stage import Arrival, Decision, Stage
+from fireharvest.risk.hedge.stage_lp import Solution, StageLp
+from fireharvest.solver.goals import value_scale
+from fireharvest.solver.plan import Plan
+from fireharvest.solver.requirements import Requirements
+
+TRAINING = 7  # the stream of futures; the policy is judged on another
+NEWS = 1e-10  # of the forest's scale: a plane that lowers the estimate by less is not kept
+
+
+@dataclass(frozen=True)
+class Round:
+    bound: float  # the lowest so far
+    value: float  # of the round's one future, less its luck
+    error: Floats  # (N,) by how much each stage had overrated what follows, in its own money
+    is_fair: bool  # its future was drawn from the real law, and not a harsher one
+
+
+@dataclass(frozen=True)
+class AveragePlan:
+    """Decides a stage as the average-fire plan does, at its duals and on the first plane."""
+
+    planes: Planes
+    plan: Plan
+    duals: list[Floats]  # of each stage's rows in its own money, and of none after the last
+
+    def solve(self, arrival: Arrival) -> Solution:
+        stage, policy, t = self.planes.stage, self.plan.policy, self.planes.stage.period
+        acts = 0 * policy.acts[0] if stage.is_last else policy.acts[t]
+
+        def each(part: Floats) -> Floats:
+            return np.repeat(part[None], len(arrival.totals), 0)
+
+        decision = Decision(each(policy.mix[t - 1]), each(policy.removing), each(acts))
+        cover = self.planes.cover
+        return Solution(
+            decision,
+            each(self.duals[t]),
+            each(cover.weight * self.duals[t + 1][cover.row]),
+            each(np.ones(1)),
+        )
+
+
+class Training:
+    def __init__(self, plan: Plan, rows: Requirements, fires: Fires) -> None:
+        forest = self.forest = plan.forest
+        self.rows, self.fires, self.bands = rows, fires, bands_of(fires)
+        self.scale = value_scale(forest)
+        stages = [Stage(forest, rows, *pair) for pair in enumerate(reachable_states(forest))]
+        self.planes = list(
+            map(Planes, stages, [*stages[1:], stages[-1]], [*self.bands, self.bands[-1]])
+        )
+        self.rounds: list[Round] = []
+        self.bound, self.halvings = np.inf, 0
+        present = np.minimum(plan.duals, rows.penalty)
+        duals = [*(present[s.is_mine] / forest.weights[s.period] for s in stages), np.zeros(0)]
+        self.deciders: list[Decider] = [AveragePlan(p, plan, duals) for p in self.planes]
+        self._first_planes(plan)
+        # With steady fire that plan is the best policy, and there is nothing to learn.
+        self.is_steady = all(len(bands.probability) == 1 for bands in self.bands)
+        self.lps = [] if self.is_steady else [StageLp(planes) for planes in self.planes]
+        self.deciders = list(self.lps or self.deciders)
+        self._decide_first()
+
+    def improve(self) -> None:
+        """One round: forward through a new future, and backward along the way that it went."""
+        forest, number = self.forest, len(self.rounds)
+        trail: list[Committed] = []
+        quantiles = self.fires.quantiles(range(number, number + 1), TRAINING)
+        is_fair = number % 2 == 0
+        tree = drawn(self.fires, self.bands, quantiles if is_fair else self._harsher(quantiles))
+        paths = forward_pass(self.deciders, self.first, tree, trail)
+        error = np.zeros(forest.periods)
+        for t in reversed(range(forest.periods)):
+            planes = self.planes[t]
+            plane, state = new_plane(planes, self.deciders[t + 1], self.bands[t], trail[t])
+            overrated = (planes.slope @ state).min() - plane.slope @ state
+            if overrated > NEWS * self.scale / forest.weights[0]:
+                error[t] = overrated
+                self.lps[t].learn(planes.add(plane))
+        self._decide_first()
+        value = paths.payoff - self.rows.penalties(paths.totals).sum(1) - paths.luck.sum(1)
+        self.rounds.append(Round(self.bound, float(value[0]), error, is_fair))
+
+    def halve_bands(self) -> None:
+        """The planes so far stay true, since they lie above the worth under real fire."""
+        self.halvings += 1
+        coarse, self.bands = self.bands, bands_of(self.fires, self.halvings)
+        for t, (old, new) in enumerate(zip(coarse, self.bands, strict=True)):
+            self.planes[t].change_bands(self.planes[t + 1].stage, old, new)
+        self.lps = [StageLp(planes) for planes in self.planes]
+        self.deciders = list(self.lps)
+        self._decide_first()
+
+    @property
+    def recent(self) -> list[Round]:
+        """The latest fair rounds."""
+        return [done for done in self.rounds[-max(len(self.rounds) // 5, 40) :] if done.is_fair]
+
+    def share_below_bound(self, value: float) -> float:
+        """A bound near 0 is replaced by a millionth of the forest's scale."""
+        return (self.bound - value) / max(abs(self.bound), 1e-6 * self.scale)
+
+    def _harsher(self, quantiles: Floats) -> Floats:
+        """Rare fires cost the most, and fair draws would seldom teach the policy about them."""
+        if not self.fires.outcomes:
+            return 1 - (1 - quantiles) ** 2
+        for t, outcomes in enumerate(self.fires.outcomes):  # make each as likely as any other
+            ends = np.append(0, outcomes.probability.cumsum())
+            quantiles[:, t] = np.interp(quantiles[:, t], np.linspace(0, 1, len(ends)), ends)
+        return quantiles
+
+    def _first_planes(self, plan: Plan) -> None:
+        """The plan's duals give each stage a plane, so the bound starts at the plan's objective."""
+        for t, step in reversed(list(enumerate(plan.course.steps))):
+            land = Land(step.before.roaded[None], step.before.unroaded[None])
+            totals = plan.course.totals * (self.forest.total_periods() < t)
+            committed = Committed.to(self.forest, t, land, plan.policy.acts[t], totals[None])
+            planes = self.planes[t]
+            planes.add(new_plane(planes, self.deciders[t + 1], self.bands[t], committed)[0])
+
+    def _decide_first(self) -> None:
+        self.first = first = self.deciders[0].solve(opening(self.forest))
+        self.worth = worth(self.planes[0], first)
+        self.bound = min(self.bound, self.worth.of_opening(self.forest))

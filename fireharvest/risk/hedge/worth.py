@@ -1,0 +1,103 @@
+"""Linear worths, and how one is carried back through a fire.
+
+The state after a stage's decision and before its fire is one vector: the land that faces the fire,
+the land cleared onto each route, unroaded land, the totals that later rows refer to, and a 1. A
+slope is a vector of the same shape. Every array here has a first axis of several such, one for
+each node or band.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fireharvest.forest.arrays import Floats, Forest, weighted_sum
+from fireharvest.forest.recursion import before_succession, look_ahead, one_class_on
+from fireharvest.risk.hedge.stage import Stage
+
+
+def state_size(stage: Stage) -> int:
+    forest = stage.forest
+    land = forest.volume.size + len(forest.routes.source) + forest.unroaded.size
+    return land + len(stage.carried) + 1
+
+
+def as_state(
+    exposed: Floats,
+    cleared: Floats,
+    unroaded: Floats,
+    carried: Floats,
+    constant: Floats | float = 1.0,
+) -> Floats:
+    parts = (exposed, cleared, unroaded, carried, np.full(len(cleared), constant))
+    return np.concatenate([part.reshape(len(cleared), -1) for part in parts], 1)
+
+
+@dataclass(frozen=True)
+class Slopes:
+    """Slopes, in their parts."""
+
+    hold: Floats  # (nodes, S, k)
+    restart: Floats  # (nodes, M)
+    unroaded: Floats  # (nodes, lots, S, k)
+    prices: Floats  # (nodes, totals)
+    constant: Floats  # (nodes,)
+
+    @classmethod
+    def of(cls, stage: Stage, vectors: Floats) -> "Slopes":
+        forest, nodes = stage.forest, len(vectors)
+        ends = np.cumsum([forest.volume.size, len(forest.routes.source), forest.unroaded.size])
+        hold, restart, unroaded, rest = np.hsplit(vectors, ends)
+        prices = np.zeros((nodes, forest.total_count))
+        prices[:, stage.carried] = rest[:, :-1]
+        lots = unroaded.reshape(nodes, *forest.unroaded.shape)
+        return cls(hold.reshape(nodes, *forest.volume.shape), restart, lots, prices, rest[:, -1])
+
+    def on_columns(self, stage: Stage) -> Floats:
+        return stage.coefficients(self.prices, self.hold, self.restart)
+
+
+@dataclass(frozen=True)
+class Worth:
+    """Of all that follows the start of a period, in that period's money."""
+
+    roaded: Floats  # (nodes, S, k) per hectare
+    unroaded: Floats  # (nodes, lots, S, k)
+    prices: Floats  # (nodes, totals) of which those of earlier periods count
+    constant: Floats  # (nodes,)
+
+    def of_opening(self, forest: Forest) -> float:
+        land = (self.roaded * forest.inventory).sum() + (self.unroaded * forest.unroaded).sum()
+        return float(forest.weights[0] * (land + self.constant.item()))
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """A Worth, seen from before the fire that leads to it."""
+
+    slope: Floats  # (nodes, size)
+    loss: Floats  # (nodes, 1 + lots, S, k) of a hectare if it burns: roaded, and then in each lot
+
+
+def before_fire(stage: Stage, later: Worth, burn: Floats, count_payoffs: bool = True) -> Outlook:
+    forest, t = stage.forest, stage.period
+    ahead = look_ahead(forest, t, later.roaded, None, count_payoffs)
+    survives, lost = _unroaded_ahead(forest, t, later)
+    slope = as_state(
+        ahead.hold(burn),
+        ahead.restart,
+        survives - burn[:, None] * lost,
+        forest.alpha * later.prices[:, stage.carried],
+        forest.alpha * (later.constant + weighted_sum(later.roaded, forest.additions[t])),
+    )
+    return Outlook(slope, np.concatenate([(ahead.survives - ahead.burnt)[:, None], lost], 1))
+
+
+def _unroaded_ahead(forest: Forest, period: int, later: Worth) -> tuple[Floats, Floats]:
+    """A hectare's worth if it survives, and its loss if it burns and restarts as the same type."""
+    if not forest.unroaded.size:
+        return later.unroaded, later.unroaded
+    is_opened = (forest.roaded_in == period)[:, None, None]
+    arrived = np.where(is_opened, later.roaded[:, None], later.unroaded)
+    value = before_succession(forest, period, arrived)
+    survives = one_class_on(value, forest.alpha)
+    return survives, survives - forest.alpha * value[..., :1]
