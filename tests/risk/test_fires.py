@@ -40,7 +40,7 @@ def test_regions_are_tied_by_a_gaussian_copula(correlation):
 def test_the_classes_of_a_region_share_one_quantile():
     overrides = {"fire.variability.region_correlation": 0, "land_changes": None}
     shares, forest = first_period("everything", overrides)
-    young, old = shares[:, forest.strata.index(("plateau", "spruce")), [0, -1]].T
+    young, old = shares[:, forest.strata.index(("plateau", (), "spruce")), [0, -1]].T
     assert old.mean() == approx(1 - (69 / 70) ** 20, abs=4 * stats.sem(old))
     assert (young.argsort() == old.argsort()).all()
 
