@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from fireharvest import __version__
-from fireharvest.cli import allowable, compare, fit_fire, plan, prepare, simulate, woodstock
+from fireharvest.cli import allowable, compare, fit_fire, hedge, plan, prepare, simulate, woodstock
 from fireharvest.cli.console import say
 from fireharvest.cli.options import Format
 from fireharvest.errors import FireharvestError, InfeasibleError
@@ -23,6 +23,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "shadow-values": plan.shadow_values,
     "stand": plan.stand,
     "simulate": simulate.simulate,
+    "hedge": hedge.hedge,
     "allowable-cut": allowable.allowable_cut,
     "compare": compare.compare,
     "import-woodstock": woodstock.import_woodstock,
