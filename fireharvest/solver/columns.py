@@ -4,9 +4,9 @@ Any split of the strata will do, as long as no land moves between its parts. One
 the best policy of every group at once, and one replay measures them all.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from itertools import zip_longest
 
 import numpy as np
 
@@ -20,9 +20,10 @@ MOST_GROUPS = 64  # beyond those that zones call for
 
 @dataclass(frozen=True)
 class Offer:
-    """One policy for every group. It is worked out again if needed, to save memory."""
+    """One policy for every group. Prices are kept in place of the best policy at them."""
 
-    policy: Callable[[], Policy]
+    source: Policy | Floats
+    count_payoffs: bool
     payoffs: Floats  # (groups,) in present value
     amounts: Floats  # (entries,)
 
@@ -55,13 +56,38 @@ class Pool:
         )
         self.entry_group = np.append(np.repeat(group, forest.periods + 1), removed)
 
-    def following(self, policy: Callable[[], Policy]) -> Offer:
-        course = follow(self._by_group, policy())
-        assert course.by_stratum is not None
-        return Offer(policy, add_up(self.group_of, course.by_stratum, self.groups), course.totals)
+    def following(self, policy: Policy) -> Offer:
+        return Offer(policy, False, *self._measured(policy))
 
     def best_at(self, prices: Floats, count_payoffs: bool) -> Offer:
-        return self.following(partial(best_policy, self.forest, prices, count_payoffs))
+        policy = best_policy(self.forest, prices, count_payoffs)
+        return Offer(prices, count_payoffs, *self._measured(policy))
+
+    def policies(self, mix: Floats) -> Iterator[tuple[Floats, Policy]]:
+        """A mix of the columns, as policies with their (groups,) shares.
+
+        Each group can be given prices of its own, so one recursion recovers a column of each.
+        """
+        queues = {
+            counts: [list[tuple[float, Floats]]() for _ in range(self.groups)]
+            for counts in (False, True)
+        }
+        given: dict[int, tuple[Floats, Policy]] = {}
+        for (number, group), share in zip(
+            self.columns[mix > 0].tolist(), mix[mix > 0], strict=True
+        ):
+            offer = self.offers[number]
+            if isinstance(offer.source, Policy):
+                given.setdefault(number, (np.zeros(self.groups), offer.source))[0][group] = share
+            else:
+                queues[offer.count_payoffs][group].append((share, offer.source))
+        yield from given.values()
+        unused = (0.0, np.zeros(self.forest.total_count))
+        for count_payoffs, by_group in queues.items():
+            for layer in zip_longest(*by_group, fillvalue=unused):
+                shares, prices = map(np.array, zip(*layer, strict=True))
+                own_prices = prices[self.entry_group, self.entry_total]
+                yield shares, best_policy(self._by_group, own_prices, count_payoffs)
 
     def worth(self, offer: Offer, prices: Floats, count_payoffs: bool) -> Floats:
         """(groups,) when each total earns its price."""
@@ -72,6 +98,11 @@ class Pool:
         """Keep an offer, and return its columns for some groups."""
         self.offers.append(offer)
         return np.stack([np.full(len(groups), len(self.offers) - 1), groups], 1)
+
+    def _measured(self, policy: Policy) -> tuple[Floats, Floats]:
+        course = follow(self._by_group, policy)
+        assert course.by_stratum is not None
+        return add_up(self.group_of, course.by_stratum, self.groups), course.totals
 
 
 def group_strata(forest: Forest) -> Ints:

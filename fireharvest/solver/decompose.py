@@ -7,7 +7,6 @@ best policy for every hectare at once, and the master mixes such policies.
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -66,11 +65,9 @@ def _policy(master: Master) -> Policy:
     acted = np.zeros((forest.periods, len(forest.actions), *forest.volume.shape))
     area = np.zeros(forest.cuttable.shape)
     planted = np.zeros((forest.periods, *forest.routes.shares.shape))
-    for shares, offer in master.mixed():
+    for shares, policy in master.pool.policies(master.mix):
         share = shares[group_of][:, None]
-        for t, step in enumerate(
-            follow(forest, offer.policy(), keep_steps=True).steps, forest.start
-        ):
+        for t, step in enumerate(follow(forest, policy, keep_steps=True).steps, forest.start):
             acted[t] += share * step.acted
             area[t] += share * step.before.roaded
             planted[t] += share[forest.routes.source] * step.planted
@@ -83,7 +80,7 @@ def _tail(
     """The rest of a plan from some period on, as a problem of its own."""
     history = course.totals * (forest.total_periods() < start)
     pool = Pool(taken_up(forest, start, course.steps[start].before, history))
-    so_far = pool.following(partial(replace, answer.policy))
+    so_far = pool.following(answer.policy)
     pool.columns = pool.take(so_far, np.arange(pool.groups))
 
     rows = requirements.last_period(forest) >= start

@@ -76,21 +76,13 @@ class Master:
             self._drop_idle()
             self._add(self.pool.take(offer, groups))
 
-    def mixed(self) -> Iterator[tuple[Floats, Offer]]:
-        """Each offer that is used, with its (groups,) shares."""
-        used = np.flatnonzero(self.mix)
-        offers, groups = self.pool.columns[used].T
-        for offer in np.unique(offers).tolist():
-            own = offers == offer
-            yield (
-                add_up(groups[own], self.mix[used][own], self.pool.groups),
-                self.pool.offers[offer],
-            )
-
     def totals(self) -> Floats:
-        pool = self.pool
-        amounts = sum(shares[pool.entry_group] * offer.amounts for shares, offer in self.mixed())
-        added = add_up(pool.entry_total, np.asarray(amounts), pool.forest.total_count)
+        pool, (offers, groups) = self.pool, self.pool.columns.T
+        amounts = np.zeros(len(pool.entry_total))
+        for offer in np.unique(offers[self.mix > 0]).tolist():
+            shares = add_up(groups, self.mix * (offers == offer), pool.groups)
+            amounts += shares[pool.entry_group] * pool.offers[offer].amounts
+        added = add_up(pool.entry_total, amounts, pool.forest.total_count)
         return opening_totals(pool.forest) + added
 
     def _prices(self, duals: Floats) -> Floats:
