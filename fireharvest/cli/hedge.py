@@ -53,6 +53,7 @@ def hedge(
     table: options.TableOption = None,
     out: options.Out = None,
     page: options.Page = None,
+    map_file: options.Map = None,
 ) -> None:
     """Find the best cut to make now when fire is random."""
     from fireharvest.cli.output import Output
@@ -67,7 +68,7 @@ def hedge(
     cover, wanted_gap = _multiple(cover_caution, "--cover-caution"), _share(gap)
     cautions = [Caution(harvest, cover) for harvest in _multiples(caution)]
     tables = HedgeReport.tables_for(len(cautions))
-    output = Output(tables + HedgeReport.FILE_TABLES, output_format, table, out, page)
+    output = Output(tables + HedgeReport.FILE_TABLES, output_format, table, out, page, map=map_file)
     scenario, forest = output.load(path, overrides)
     policy.refuse_foresight(scenario)
     fires, hedges = Fires.of(scenario, forest, seed), []
@@ -82,7 +83,7 @@ def hedge(
     report = HedgeReport(scenario, hedges)
     for warning in report.unfinished():
         say(warning, "warning")
-    output.send(report)
+    output.send(report, report.first_period)
 
 
 def _number(text: str) -> float:

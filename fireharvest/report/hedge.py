@@ -11,10 +11,11 @@ from fireharvest.report.hedge_charts import hedge_charts
 from fireharvest.report.hedge_tables import HedgeTables
 from fireharvest.report.hedge_views import hedge_views
 from fireharvest.report.parts import Chart, Record, ScenarioReport, Table, View
+from fireharvest.report.stand_map import FirstPeriod
 from fireharvest.risk.hedge.policy import Hedge
 from fireharvest.words import amount, count, percent
 
-TABLES = ("periods", "shortfalls", "schedule", "prices", "shadow_values")
+TABLES = ("periods", "shortfalls", "schedule", "treatments", "prices", "shadow_values")
 
 
 @dataclass
@@ -71,6 +72,10 @@ class HedgeReport(ScenarioReport):
             for hedge in self.hedges
             if hedge.status != "optimal"
         ]
+
+    def first_period(self) -> FirstPeriod:
+        hedge = self.hedge
+        return FirstPeriod(hedge.plan.forest, hedge.acts, hedge.values, hedge.fire_loss)
 
     def views(self) -> Iterator[View]:
         return hedge_views(self.tables, self._several, self.unit)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fireharvest.forest.arrays import Ints
+from fireharvest.forest.arrays import Floats, Ints
 from fireharvest.report import parts
 from fireharvest.report.parts import Record, Table
 from fireharvest.report.shortfalls import Shortfalls, percentiles
@@ -110,28 +110,48 @@ class HedgeTables:
         return self.broken.table
 
     @cached_property
-    def scheduled(self) -> tuple[Ints, ...]:
+    def acted(self) -> tuple[Floats, Floats, Floats]:
+        """(A, S, k) in period 1: the hectares, their m3, and the hectares under `solve`."""
+        forest = self.forest
+        area, takes = forest.inventory * self.hedge.acts, [a.takes[0] for a in forest.actions]
+        return area, area * takes * forest.volume, self.plan.course.steps[0].acted
+
+    def scheduled(self, first_action: int = 0) -> tuple[Ints, ...]:
         """The action, stratum and class of all that is done in period 1, here or by `solve`."""
-        shares = np.maximum(self.hedge.acts, self.plan.policy.acts[0])
-        return np.nonzero(self.forest.inventory * shares > DUST * self.forest.total_area)
+        area, _, planned = self.acted
+        is_done = np.maximum(area, planned) > DUST * self.forest.total_area
+        is_done[:first_action] = False
+        return np.nonzero(is_done)
 
     @cached_property
     def schedule(self) -> Table:
-        forest = self.forest
-        acted, planned = forest.inventory * self.hedge.acts, self.plan.course.steps[0].acted
-        chosen = a, s, i = self.scheduled
-        volume = (
-            np.array([action.takes[0] for action in forest.actions])[chosen] * forest.volume[s, i]
-        )
+        (area, volume, planned), (s, i) = self.acted, np.nonzero(self.forest.inventory)
+        return {
+            **self._classes(s, i),
+            "area": self.forest.inventory[s, i],
+            "harvest_area": area[0, s, i],
+            "harvest_volume": volume.sum(0)[s, i],
+            "treated_area": area[1:].sum(0)[s, i],
+            "harvest_area_mean_fire": planned[0, s, i],
+        }
+
+    @cached_property
+    def treatments(self) -> Table:
+        (area, volume, planned), (a, s, i) = self.acted, self.scheduled(first_action=1)
         return {
             "period": np.ones(len(a), int),
-            "action": np.array([action.name for action in forest.actions], object)[a],
-            **parts.stratum_columns(forest, s),
-            "age": parts.ages_of(forest)[i],
-            "area": forest.inventory[s, i],
-            "harvest_area": acted[chosen],
-            "harvest_volume": acted[chosen] * volume,
-            "harvest_area_mean_fire": planned[chosen],
+            "name": np.array([action.name for action in self.forest.actions], object)[a],
+            **self._classes(s, i),
+            "area": area[a, s, i],
+            "volume": volume[a, s, i],
+            "area_mean_fire": planned[a, s, i],
+        }
+
+    def _classes(self, strata: Ints, classes: Ints) -> Table:
+        return {
+            "period": np.ones(len(strata), int),
+            **parts.stratum_columns(self.forest, strata),
+            "age": parts.ages_of(self.forest)[classes],
         }
 
     @cached_property
@@ -140,17 +160,14 @@ class HedgeTables:
         at = np.lexsort((rows.period, rows.case, rows.setting))
         at = at[~rows.is_firm[at]]
         weight = self.forest.weights[rows.period[at]]
+        caution = np.where(is_cover(self.forest, rows), "cover_caution", "caution")
         return {
             **self.broken.naming(at),
             "period": rows.period[at] + 1,
             "price": rows.penalty[at] / weight,
             "present_value": rows.penalty[at],
             "shadow_price": self.plan.duals[at] / weight,
-            "source": np.where(
-                self.is_priced,
-                np.where(is_cover(self.forest, rows), "cover_caution", "caution"),
-                "penalty",
-            ).astype(object)[at],
+            "source": np.where(self.is_priced, caution, "penalty").astype(object)[at],
             "allowed_breach": (own.floor - rows.floor)[at],
             "probability": self.broken.chance(rows.breach(self.paths.totals) > 0)[at],
         }
@@ -160,9 +177,7 @@ class HedgeTables:
         forest = self.forest
         s, i = np.indices(forest.volume.shape).reshape(2, -1)
         return {
-            "period": np.ones(len(s), int),
-            **parts.stratum_columns(forest, s),
-            "age": parts.ages_of(forest)[i],
+            **self._classes(s, i),
             "area": forest.inventory[s, i],
             "value": self.hedge.values[0, s, i],
             "present_value": self.hedge.values[0, s, i] * forest.weights[0],

@@ -26,7 +26,7 @@ def hedge_views(tables: HedgeTables, tradeoff: Table | None, unit: str) -> Itera
         yield tables.broken.view(" ".join(meant))
     if tables.is_priced.any():
         yield _prices(tables, unit)
-    if parts.row_count(tables.schedule):
+    if len(tables.scheduled()[0]):
         yield _schedule(tables)
 
 
@@ -92,20 +92,18 @@ def _prices(tables: HedgeTables, unit: str) -> View:
 
 
 def _schedule(tables: HedgeTables) -> View:
-    table, forest = tables.schedule, tables.forest
-    size = np.maximum(table["harvest_area"], table["harvest_area_mean_fire"])
-    rows = parts.largest(size, MOST_CLASSES)
+    forest, every = tables.forest, tables.scheduled()
+    area, volume, planned = tables.acted
+    rows = parts.largest(np.maximum(area, planned)[every], MOST_CLASSES)
+    shown = a, s, i = tuple(axis[rows] for axis in every)
+    names = parts.stratum_names(forest)
     columns = [
-        text("Stratum", np.array(parts.stratum_names(forest), object)[tables.scheduled[1][rows]]),
-        labels("Age\nyears", table["age"][rows].tolist()),
-        *([text("Action", table["action"][rows])] if len(forest.actions) > 1 else []),
-        numbers("Area\nha", table["harvest_area"][rows]),
-        numbers("Volume\nm3", table["harvest_volume"][rows]),
-        numbers("Average fire\nha", table["harvest_area_mean_fire"][rows]),
+        text("Stratum", [names[at] for at in s]),
+        labels("Age\nyears", forest.ages[i].tolist()),
+        *[text("Action", [forest.actions[at].name for at in a])] * (len(forest.actions) > 1),
+        numbers("Area\nha", area[shown]),
+        numbers("Volume\nm3", volume[shown]),
+        numbers("Average fire\nha", planned[shown]),
     ]
-    return View(
-        "What to cut in period 1",
-        columns,
-        parts.and_the_rest(len(rows), len(size), "classes"),
-        keys=2,
-    )
+    note = parts.and_the_rest(len(rows), len(every[0]), "classes")
+    return View("What to cut in period 1", columns, note, keys=2)

@@ -12,7 +12,17 @@ from fireharvest.report import parts
 from fireharvest.report.parts import Record, Series, Table, View, numbers, shares
 from fireharvest.solver.requirements import Requirements
 
-COLUMNS = ("name", "bound", "cause", "unit", "probability", "mean_amount", "largest_amount", "key")
+COLUMNS = (
+    "name",
+    "bound",
+    "cause",
+    "unit",
+    "probability",
+    "mean_amount",
+    "largest_amount",
+    "key",
+    "place",
+)
 MOST_LISTED = 30
 
 
@@ -45,20 +55,21 @@ class Shortfalls:
     def table(self) -> Table:
         """A row for each bound of a constraint, each place where it holds, and each cause."""
         found = [
-            self._figures(cause, here) | self._place(here[0])
+            self._figures(cause, here) | {"place": self._place(here[0])}
             for rows in self._by_setting()
             for here in self._by_place(rows)
             for cause, breach in self.causes.items()
             if breach[:, here].any()
         ]
-        return parts.from_records(found, (*COLUMNS, *self._place_names))
+        return parts.from_records(found, COLUMNS)
 
     def naming(self, rows: Ints) -> Table:
         """The columns that say which constraint each of these rows belongs to."""
         named = [
-            vars(self.rows.settings[self.rows.setting[row]]) | self._place(row) for row in rows
+            vars(self.rows.settings[self.rows.setting[row]]) | {"place": self._place(row)}
+            for row in rows
         ]
-        return parts.from_records(named, ("name", "key", "bound", *self._place_names, "unit"))
+        return parts.from_records(named, ("name", "key", "bound", "place", "unit"))
 
     def name_of(self, setting: Requirement) -> str:
         """With its key, if the limit has several bounds."""
@@ -84,7 +95,7 @@ class Shortfalls:
             parts.labels("Unit", table["unit"]),
         ]
         notes = [note, parts.and_the_rest(len(likeliest), len(found), "chances")]
-        if self._place_names:
+        if any(limit.each for limit in self.forest.limits):
             notes.append(
                 "A miss is of one place and period. `--table shortfalls` lists each place."
             )
@@ -99,12 +110,10 @@ class Shortfalls:
     def _by_place(self, rows: Ints) -> list[Ints]:
         return [rows[self.rows.case[rows] == case] for case in np.unique(self.rows.case[rows])]
 
-    @cached_property
-    def _place_names(self) -> list[str]:
-        return list(dict.fromkeys(key for limit in self.forest.limits for key in limit.each))
-
-    def _place(self, row: int) -> dict[str, str]:
-        return self.forest.cases[case].place if (case := self.rows.case[row]) >= 0 else {}
+    def _place(self, row: int) -> str | None:
+        return (
+            (self.forest.cases[case].where or None) if (case := self.rows.case[row]) >= 0 else None
+        )
 
     def _figures(self, cause: str, rows: Ints) -> Record:
         sizes = self.causes[cause][:, rows]
@@ -122,7 +131,7 @@ class Shortfalls:
         places = self._by_place(rows)
         # Periods broken, not futures: a hard-pressed limit fails in nearly every future everywhere.
         often = np.array([self.chance(breach[:, here] > 0).sum() for here in places])
-        worst = ", ".join(f"{k} {v}" for k, v in self._place(places[often.argmax()][0]).items())
+        worst = self._place(places[often.argmax()][0])
         if (broken := int((often > 0).sum())) > 1:
             return f"{name} in {broken:,} of {len(places):,} places, most often {worst}"
         return f"{name} in {worst}" if worst else name
