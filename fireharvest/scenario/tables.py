@@ -52,9 +52,10 @@ def find_table(
     units: Mapping[str, Unit] = UNITS,
 ) -> HeadedSheet:
     """Open the file that `node` names, and find the header row that has the `needed` columns."""
-    # In rules and limits, a column that was meant to select land leaves all of it selected.
-    selects_land = "from_age" in columns
-    layout = Layout(columns, needed, units, "age", "type", any_column_matters=selects_land)
+    # Land and curves have ages. In any other table, a column that was meant to select land or
+    # periods and is ignored leaves all of them selected.
+    selects = "age" not in columns
+    layout = Layout(columns, needed, units, "age", "type", any_column_matters=selects)
     return find_header(_source(node, key), layout, reading)
 
 

@@ -135,6 +135,7 @@ def test_a_totals_row_is_shown_beside_the_real_total():
     [
         ("limits: t.csv", "quantity,min_age,min,Notes\nstanding_area,120,9,old", "min_age"),
         ("fire: {rules: t.csv}", "Zone,annual_rate,\nNorth,3%,", "Zone"),
+        ("growth: {rules: t.csv}", "site,factor\npoor,85%", "site"),
         ("salvage: {rules: t.csv}", "age,fraction\n100,3%", "age"),
     ],
 )
