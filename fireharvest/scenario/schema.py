@@ -16,6 +16,7 @@ from fireharvest.scenario.values import (
     Flag,
     Groupings,
     InZones,
+    Multiple,
     Name,
     Number,
     Period,
@@ -185,7 +186,7 @@ class Selector(Periods, Classes):
 
 
 class GrowthSettings(Section):
-    factor: Change | None = about("Multiplies volumes, values and yields. Default 100%.")
+    factor: Multiple | None = about("Multiplies volumes, values and yields. Default 100%.")
     delay: Amount | None = about("Years by which growth starts late. Default 0.")
 
 

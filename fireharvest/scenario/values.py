@@ -12,6 +12,7 @@ from fireharvest.words import plain_number, quoted, suggestion
 
 T = TypeVar("T")
 LARGEST = 1e15
+MOST_BARE_MULTIPLE = 5
 FLAGS = dict.fromkeys(("true", "yes", "y", "on", "1"), True)
 FLAGS |= dict.fromkeys(("false", "no", "n", "off", "0"), False)
 
@@ -77,6 +78,13 @@ def change(found: Any) -> float:
     """A ratio that may pass 100%, if it is written as a percentage."""
     value = ratio(found)
     if value > 1 and not _is_percent(found):
+        raise _bare_percentage(value)
+    return value
+
+
+def multiple(found: Any) -> float:
+    """A ratio for which a bare 1.1 is usual, and a bare 85 is surely a percentage."""
+    if (value := ratio(found)) > MOST_BARE_MULTIPLE and not _is_percent(found):
         raise _bare_percentage(value)
     return value
 
@@ -229,6 +237,7 @@ Amount = Annotated[float, read_by(not_negative, NOT_NEGATIVE)]
 Period = Annotated[int, read_by(whole(1), {"type": "integer", "minimum": 1})]
 Ratio = Annotated[float, read_by(ratio, PERCENT)]
 Change = Annotated[float, read_by(change, PERCENT)]
+Multiple = Annotated[float, read_by(multiple, PERCENT)]
 Share = Annotated[float, read_by(share, PERCENT)]
 Rate = Annotated[float, read_by(rate, PERCENT)]
 Flag = Annotated[bool, read_by(flag, {"type": "boolean"})]

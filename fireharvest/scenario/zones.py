@@ -16,7 +16,8 @@ OUTPUT_COLUMNS = """
     amount breach burnt_area cause cutting_age fire_loss from_type growing_stock harvest_area
     harvest_volume land_value margin max_yield_age max_yield_per_year present_value roaded_area
     salvage_volume stand_value to_type unroaded_area value volume yield_per_year action
-    break_even_cost in_deficit base shadow_value
+    break_even_cost in_deficit base shadow_value value_mean_fire harvest_area_mean_fire
+    area_mean_fire
 """.split()  # noqa: SIM905
 
 

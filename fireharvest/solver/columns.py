@@ -15,7 +15,8 @@ from fireharvest.forest.dynamics import Policy, follow
 from fireharvest.forest.reach import links
 from fireharvest.forest.recursion import best_policy
 
-MOST_GROUPS = 64  # beyond those that zones call for
+USUAL_GROUPS = 64  # unless the regions and zones call for more
+MOST_GROUPS = 2000
 
 
 @dataclass(frozen=True)
@@ -106,17 +107,21 @@ class Pool:
 
 
 def group_strata(forest: Forest) -> Ints:
-    """(S,) One group for the whole forest needs many rounds, and one for each stratum makes the
-    master too large."""
+    """(S,) Each combination of region and zones is apart, since limits follow them.
+
+    One group for the whole forest needs many rounds, and one for each stratum makes the master
+    too large.
+    """
     family = _families(forest)
-    zones: dict[tuple[str, ...], int] = {}
-    zone = np.array([zones.setdefault(s.zones, len(zones)) for s in forest.strata], np.intp)
-    # Each zone's families are dealt out in turn among its share of the groups.
-    keys, key_of = np.unique(zone * len(family) + family, return_inverse=True)
-    of_zone = keys // len(family)
-    turn = np.arange(len(keys)) - np.searchsorted(of_zone, of_zone)
-    hands = max(MOST_GROUPS // len(zones), 1)
-    return np.unique(of_zone * hands + turn % hands, return_inverse=True)[1][key_of]
+    places: dict[tuple[str, ...], int] = {}
+    place = np.array([places.setdefault(s.label[:-1], len(places)) for s in forest.strata], np.intp)
+    place = place * min(MOST_GROUPS, len(places)) // len(places)
+    # Each place's families are dealt out in turn among its share of the groups.
+    keys, key_of = np.unique(place * len(family) + family, return_inverse=True)
+    of_place = keys // len(family)
+    turn = np.arange(len(keys)) - np.searchsorted(of_place, of_place)
+    hands = max(USUAL_GROUPS // len(places), 1)
+    return np.unique(of_place * hands + turn % hands, return_inverse=True)[1][key_of]
 
 
 def _families(forest: Forest) -> Ints:

@@ -19,6 +19,7 @@ from fireharvest.solver.plan import Answer, Proof, policy_from_areas
 from fireharvest.solver.requirements import Requirements
 
 TARGET_GAP = 1e-8
+POLISHED_GAP, SPARE_ROUNDS, MOST_ROWS_TO_POLISH = 1e-12, 15, 200
 MOST_TAIL_GAP = 1e-5  # of what the rest of the plan is worth, from any period
 
 Progress = Callable[[float], None]  # called with the gap
@@ -49,13 +50,14 @@ def _forgiving(requirements: Requirements, feasible_totals: Floats) -> Requireme
 
 
 def _optimise(master: Master, deadline: float, progress: Progress = lambda _gap: None) -> bool:
-    """Whether it finished in time."""
+    """Whether it finished in time. A small master's last digits are cheap, so it gets them."""
+    spare_rounds = SPARE_ROUNDS * (len(master.requirements) <= MOST_ROWS_TO_POLISH)
     for _ in master.rounds():
         progress(gap := master.goal.gap(master.bound, master.value))
-        if gap <= TARGET_GAP:
-            break
-        if time.monotonic() > deadline:
-            return False
+        spare_rounds -= gap <= TARGET_GAP
+        is_late = time.monotonic() > deadline
+        if gap <= POLISHED_GAP or spare_rounds < 0 or is_late:
+            return gap <= TARGET_GAP
     return True
 
 

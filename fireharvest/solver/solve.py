@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from fireharvest.errors import InfeasibleError, SolverError, refuse
 from fireharvest.forest.arrays import Forest
@@ -42,38 +43,63 @@ def solve_forest(
     started, seconds = time.monotonic(), math.inf if time_limit is None else time_limit
     rows = requirements_of(forest) if requirements is None else requirements
     goals = goals_of(forest, rows, break_ties)
-    may_try_lp = requirements is None
-    if may_try_lp and (choose_method(forest) if method == "auto" else method) == "lp":
-        if plan := _by_lp(forest, rows, goals, started + LP_SHARE_OF_TIME * seconds):
-            return plan
-        may_try_lp = False
+    lp = _OneTry(forest, rows, goals, is_spent=requirements is not None)
+    is_lp = not lp.is_spent and (choose_method(forest) if method == "auto" else method) == "lp"
+    if is_lp and (plan := lp.solve(started + LP_SHARE_OF_TIME * seconds)):
+        return plan
 
-    def second_opinion() -> Plan | None:
-        """The master's rounding can hide what happens on a millionth of the forest."""
-        if may_try_lp and decided_states(forest).sum() <= MOST_STATES_FOR_SECOND_OPINION:
-            return _by_lp(forest, rows, goals, started + seconds)
-        return None
-
+    deadline = started + seconds
     nearest = least_breach(Pool(forest), rows, precision=1)
     if is_feasible(nearest):
         try:
-            plan = checked(
-                forest, rows, solve_decomposed(nearest, goals, started + seconds, progress)
-            )
+            plan = checked(forest, rows, solve_decomposed(nearest, goals, deadline, progress))
         except SolverError:
-            if plan := second_opinion():
+            if plan := lp.second_opinion(deadline):
                 return plan
             raise
         is_rough = plan.status == "optimal" and plan.gap > MOST_GAP
-        return (second_opinion() or plan) if is_rough else plan
-    if not is_disproved(nearest) and (plan := second_opinion()):
+        return (lp.second_opinion(deadline) or plan) if is_rough else plan
+    if not is_disproved(nearest) and (plan := lp.second_opinion(deadline)):
         return plan
     if requirements is not None:
         raise _unexplained("No plan meets the constraints.")
+    if not (is_disproved(nearest) or lp.found_no_plan):
+        raise SolverError(
+            "No plan was found, nor a proof that there is none: the constraints leave no more "
+            "room than rounding. Ease them slightly."
+        )
     from fireharvest.solver.infeasible import explain
 
     on_infeasible()
-    raise explain(nearest.pool, rows, started + seconds)
+    raise explain(nearest.pool, rows, deadline)
+
+
+@dataclass
+class _OneTry:
+    """The whole LP, which is worth solving once at most."""
+
+    forest: Forest
+    requirements: Requirements
+    goals: list[Goal]
+    is_spent: bool
+    found_no_plan: bool = False
+
+    def solve(self, deadline: float) -> Plan | None:
+        self.is_spent, program = True, Program.of(lp_draft(self.forest))
+        try:
+            answer = solve_lp(program, self.requirements, self.goals, deadline)
+            return checked(self.forest, self.requirements, answer)
+        except NoOptimum as failure:
+            self.found_no_plan = not failure.timed_out
+        except SolverError:
+            pass  # decomposition has tolerances of its own
+        return None
+
+    def second_opinion(self, deadline: float) -> Plan | None:
+        """The master's rounding can hide what happens on a millionth of the forest."""
+        if self.is_spent or decided_states(self.forest).sum() > MOST_STATES_FOR_SECOND_OPINION:
+            return None
+        return self.solve(deadline)
 
 
 def solve_custom(custom: Custom, time_limit: float | None = None) -> Plan:
@@ -104,16 +130,6 @@ def lp_draft(forest: Forest) -> Draft:
             "use --method decompose, or fewer types and periods"
         )
     return build_model(forest, states)
-
-
-def _by_lp(
-    forest: Forest, requirements: Requirements, goals: list[Goal], deadline: float
-) -> Plan | None:
-    program = Program.of(lp_draft(forest))
-    try:
-        return checked(forest, requirements, solve_lp(program, requirements, goals, deadline))
-    except (NoOptimum, SolverError):
-        return None
 
 
 def _unexplained(message: str) -> InfeasibleError:
