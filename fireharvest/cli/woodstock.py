@@ -18,6 +18,13 @@ def import_woodstock(
         float,
         Option("--period-years", metavar="YEARS", help="Years in one of the model's periods."),
     ],
+    scenario: Annotated[
+        str | None,
+        Option("--scenario", metavar="NAME", help="Take the sections in Scenarios/NAME."),
+    ] = None,
+    periods: Annotated[
+        int | None, Option("--periods", metavar="N", help="The horizon, in place of *LENGTH.")
+    ] = None,
     volume: Annotated[
         str | None, Option("--volume", metavar="NAME", help="The yield that is timber volume.")
     ] = None,
@@ -38,14 +45,34 @@ def import_woodstock(
     keep_ages: Annotated[
         bool, Option("--keep-ages", help="Accept ages that do not look credible.")
     ] = False,
+    round_ages_up: Annotated[
+        bool,
+        Option(
+            "--round-ages-up",
+            help="Put a stand whose age is in years wholly in the class above.",
+        ),
+    ] = False,
 ) -> None:
     """Turn a Woodstock model into a scenario with CSV tables."""
     from fireharvest.files import create_files
+    from fireharvest.scenario.schema import MOST_PERIODS
     from fireharvest.woodstock.convert import Choices, convert
 
     if not 0.01 <= period_years <= 1000:
         raise refuse(f"found {period_years:g}; give the years in a period", "--period-years")
-    choices = Choices(period_years, volume, action, years, region_theme, keep_ages)
+    if periods is not None and not 1 <= periods <= MOST_PERIODS:
+        raise refuse(f"found {periods}; give a number from 1 to {MOST_PERIODS}", "--periods")
+    choices = Choices(
+        period_years,
+        scenario,
+        periods,
+        volume,
+        action,
+        years,
+        region_theme,
+        keep_ages,
+        round_ages_up,
+    )
     imported = convert(model, choices)
     create_files({out / name: text for name, text in imported.files.items()})
     for note in imported.notes:

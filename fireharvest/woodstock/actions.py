@@ -1,166 +1,172 @@
-"""ACTIONS and TRANSITIONS: where the clear-cut is operable, and what follows it."""
+"""ACTIONS and LIFESPAN: what can be done to land, where and when, and when it dies."""
 
-import math
-import re
-from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from fireharvest.errors import refuse
+from fireharvest.errors import ScenarioError, refuse
+from fireharvest.woodstock.conditions import Condition, Periods
 from fireharvest.woodstock.landscape import Development, Landscape, Masked
-from fireharvest.woodstock.sections import Line, Model
-from fireharvest.words import listing, suggestion
+from fireharvest.woodstock.lines import Line, Model
+from fireharvest.woodstock.yields import Yields
+from fireharvest.words import suggestion
 
-_COMPARISON = re.compile(r"(\S+?)\s*(>=|<=|=|>|<)\s*(\S+)")
-
-
-@dataclass(frozen=True)
-class Window:
-    """One way to be operable. Ages are as the file counts them."""
-
-    youngest: float = 0
-    oldest: float = math.inf
-    min_volume: float = 0
+DEATH = "_death"
 
 
 @dataclass
-class Source:
+class Operable:
+    """A line that says where an action is operable. Its condition is read only if needed."""
+
     line: Line
-    condition: str
-    targets: list[Line] = field(default_factory=list)
+    text: str
+    yields: Yields
+
+    @cached_property
+    def condition(self) -> Condition:
+        return Condition.read(self.text, self.line, self.yields)
 
 
-def choose_action(model: Model, wanted: str | None) -> str:
-    declared: dict[str, Line] = {}
-    for line in model.sections["ACTIONS"]:
-        if line.keyword == "*ACTION":
-            if len(line.words) < 3 or line.words[2].upper() not in ("Y", "N"):
-                raise line.error("expected *ACTION, a name, and Y or N")
-            declared[line.words[1].lower()] = line
-    resetting = [name for name, line in declared.items() if line.words[2].upper() == "Y"]
-    if wanted is None and len(resetting) > 1:
-        raise refuse(f"say which action is the clear-cut, with --action NAME: {listing(resetting)}")
-    if wanted is None and not resetting:
-        raise model.sections["ACTIONS"][0].error("no action resets age, so there is no clear-cut")
-    chosen = wanted.lower() if wanted else resetting[0]
-    if chosen not in declared:
-        raise refuse(f"there is no action '{wanted}'; {suggestion(chosen, resetting)}", "--action")
-    if chosen not in resetting:
-        raise declared[chosen].error(f"{chosen} does not reset age, so it is not a clear-cut")
-    for name, line in declared.items():
-        if name != chosen:
-            model.note(line, f"the action {name} is not carried over")
-    return chosen
+@dataclass(eq=False)
+class Action:
+    name: str  # as it is spelt
+    line: Line
+    resets_age: bool
+    order: int  # within a period, Woodstock applies actions in the order of their declaration
+    operable: Masked[Operable] = field(default_factory=Masked)
+    partial: set[str] = field(default_factory=set)  # yields of which it takes only the difference
+    excluded: list[Periods] = field(default_factory=list)
+    ignores_locks: bool = False
+    is_essential: bool = False  # whether the import must stop if it cannot be carried over
+
+    def conditions(self) -> Iterator[Condition]:
+        """Those that can be read."""
+        for operable in self.operable.entries:
+            with suppress(ScenarioError):
+                yield operable.condition
+
+    def starting_ages(self) -> list[tuple[float, Line]]:
+        bounds = ((b, c.line) for c in self.conditions() for b in c.bounds("_age"))
+        return [(age, line) for (sign, age), line in bounds if sign in (">=", ">", "=")]
 
 
-class Operability:
-    """Land is operable if any matching line says so."""
-
-    def __init__(self, model: Model, landscape: Landscape, action: str, volume: str) -> None:
-        self.lines: Masked[tuple[Line, list[Window]]] = Masked()
-        is_ours = False
-        for line in model.sections["ACTIONS"]:
+class Actions:
+    def __init__(self, model: Model, landscape: Landscape, yields: Yields) -> None:
+        self.model, self.landscape, self.yields = model, landscape, yields
+        self.by_name: dict[str, Action] = {}
+        self.aggregates: dict[str, list[Action]] = {}
+        lines = model.lines("ACTIONS")
+        self.death = Action("_DEATH", lines[0], resets_age=True, order=len(lines))
+        self.has_lifespans = False
+        self._faults: list[tuple[Action, Line, ScenarioError]] = []
+        blocks: list[tuple[Line, list[Line]]] = []
+        for line in lines:
             if line.keyword.startswith("*"):
-                is_ours = [word.lower() for word in line.words[1:2]] == [action]
-                if is_ours and line.keyword == "*PARTIAL":
-                    raise line.error(f"{action} is a *PARTIAL cut; only clear-cuts are supported")
-                if line.keyword not in ("*ACTION", "*OPERABLE"):
-                    model.skip(line)
-                is_ours &= line.keyword == "*OPERABLE"
-                if is_ours and len(line.words) > 2:
-                    raise line.error("put the mask and condition on the line below *OPERABLE")
-            elif is_ours:
-                codes, rest = landscape.split(line.words, line)
-                windows = _windows(" ".join(rest), volume, line)
-                self.lines.add(landscape.mask(codes, line), (line, windows))
-        if not self.lines.entries:
-            raise model.sections["ACTIONS"][0].error(f"{action} has no *OPERABLE lines")
-
-    def of(self, development: Development) -> list[Window]:
-        windows = (window for _, some in self.lines.matching(development) for window in some)
-        return list(dict.fromkeys(w for w in windows if w.youngest <= w.oldest))
-
-
-def _windows(condition: str, volume: str, line: Line) -> list[Window]:
-    if enclosed := re.fullmatch(r"\(([^()]*)\)", condition):
-        condition = enclosed[1].strip()
-    windows = []
-    for either in re.split(r"\s+OR\s+", condition, flags=re.IGNORECASE):
-        window = Window()
-        for both in re.split(r"\s+AND\s+", either, flags=re.IGNORECASE) if either else ():
-            window = _narrowed(window, both, volume, line)
-        windows.append(window)
-    return windows
-
-
-def _narrowed(window: Window, comparison: str, volume: str, line: Line) -> Window:
-    if enclosed := re.fullmatch(r"\(([^()]*)\)", comparison):
-        comparison = enclosed[1].strip()
-    parts = _COMPARISON.fullmatch(comparison)
-    name, sign = (parts[1].lower(), parts[2]) if parts else ("", "")
-    if not parts or not (name == "_age" or (name == volume and sign.startswith(">"))):
-        raise line.error(
-            f"the action depends on '{comparison}', which is not supported; "
-            f"only bounds on _AGE and a minimum of {volume} are"
-        )
-    bound = line.number(parts[3])
-    if name == volume:
-        least = bound if sign == ">=" else round(bound + 1e-6, 6)
-        return replace(window, min_volume=max(window.min_volume, least))
-    youngest = {">": math.floor(bound) + 1, ">=": bound, "=": bound}.get(sign, 0)
-    oldest = {"<": math.ceil(bound) - 1, "<=": bound, "=": bound}.get(sign, math.inf)
-    return replace(
-        window, youngest=max(window.youngest, youngest), oldest=min(window.oldest, oldest)
-    )
-
-
-class Transitions:
-    """The first matching *SOURCE wins."""
-
-    def __init__(self, model: Model, landscape: Landscape, action: str) -> None:
-        self.model, self.landscape = model, landscape
-        self.sources: Masked[Source] = Masked()
-        case = None
-        for line in model.sections.get("TRANSITIONS", []):
-            if line.keyword == "*CASE":
-                case = " ".join(line.words[1:2]).lower()
-                if case != action:
-                    model.note(line, f"the transitions of {case} are not carried over")
-            elif case not in (None, action):
-                continue
-            elif case and line.keyword == "*SOURCE":
-                codes, rest = landscape.split(line.words[1:], line)
-                self.sources.add(landscape.mask(codes, line), Source(line, " ".join(rest)))
-            elif self.sources.entries and line.keyword == "*TARGET":
-                self.sources.entries[-1].targets.append(line)
+                blocks.append((line, []))
+            elif blocks:
+                blocks[-1][1].append(line)
             else:
-                raise line.error(f"found '{line.words[0]}'; expected *CASE, *SOURCE, then *TARGET")
+                model.doubt(line, "this line comes before the first *ACTION, and is not read")
+        for head, body in blocks:
+            if head.keyword == "*ACTION":
+                self._declare(head, body)
+        for head, body in blocks:
+            if head.keyword != "*ACTION":
+                with model.leaving_out(head.keyword, head):
+                    self._read_block(head, body)
+        if not self.death.operable.entries:
+            self._read_lifespans()
 
-    def of(self, development: Development) -> tuple[Line, dict[Development, float]] | None:
-        """The source's line, and the percentage that goes to each development type."""
-        source = next(self.sources.matching(development), None)
-        if source is None:
-            return None
-        if source.condition:
-            message = f"the action depends on '{source.condition}', which is not supported"
-            raise source.line.error(f"{message}; give one *SOURCE for each mask")
-        shares: dict[Development, float] = defaultdict(float)
-        for line in source.targets:
-            codes, rest = self.landscape.split(line.words[1:], line)
-            if not rest:
-                raise line.error("expected a percentage after the mask")
-            self._check_keywords(" ".join(rest[1:]), line)
-            target = tuple(
-                own if word == "?" else self.landscape.code(number, word, line)
-                for number, (word, own) in enumerate(zip(codes, development, strict=True))
-            )
-            shares[target] += line.number(rest[0].removesuffix("%"))
-        if abs((total := sum(shares.values())) - 100) > 1e-7:
-            raise source.line.error(f"the targets add to {total:g}%; make them add to 100%")
-        return source.line, {target: share for target, share in shares.items() if share}
+    def all(self) -> list[Action]:
+        return list(self.by_name.values())
 
-    def _check_keywords(self, words: str, line: Line) -> None:
-        rest, locks = re.subn(r"_LOCK\s+\S+", "", words, flags=re.IGNORECASE)
-        if locks:
-            self.model.note(line, "_LOCK is not carried over")
-        if rest.strip():
-            raise line.error(f"the action depends on '{rest.strip()}', which is not supported")
+    def called(self, word: str, line: Line) -> list[Action]:
+        """An action, or those of an aggregate."""
+        if word.lower() in self.by_name:
+            return [self.by_name[word.lower()]]
+        if word.lower() not in self.aggregates:
+            hint = suggestion(word, [*self.by_name, *self.aggregates])
+            raise line.error(f"there is no action '{word}'; {hint}")
+        return self.aggregates[word.lower()]
+
+    def clear_cut(self, wanted: str) -> Action:
+        if (action := self.by_name.get(wanted.lower())) is None:
+            hint = suggestion(wanted, [action.name for action in self.all() if action.resets_age])
+            raise refuse(f"there is no action '{wanted}'; {hint}", "--action")
+        if not action.resets_age:
+            raise action.line.error(f"{action.name} does not reset age, so it is not a clear-cut")
+        return action
+
+    def guarding(self, action: Action, line: Line) -> AbstractContextManager[None]:
+        """A fault stops the import if the action is essential, and otherwise is only recorded."""
+        what = f"some of the action {action.name}"
+        return nullcontext() if action.is_essential else self.model.leaving_out(what, line)
+
+    def report_faults(self) -> None:
+        """To be called once it is known which actions are essential."""
+        for action, line, error in self._faults:
+            with self.guarding(action, line):
+                raise error
+        for action in self.all():
+            if not action.operable.entries and action.is_essential:
+                raise action.line.error(f"{action.name} has no *OPERABLE lines")
+
+    def conditions(self, action: Action, development: Development) -> list[Condition]:
+        """Land is operable if any line says so, but it has only the first lifespan that matches."""
+        found = [operable.condition for operable in action.operable.matching(development)]
+        if action is not self.death or not self.has_lifespans:
+            return found
+        if any(later.bounds("_age") < found[0].bounds("_age") for later in found[1:]):
+            message = "the first lifespan that matches is used, where FMT uses the shortest"
+            self.model.doubt(found[0].line, message)
+        return found[:1]
+
+    def _declare(self, line: Line, body: list[Line]) -> None:
+        words = line.words
+        if len(words) < 3 or words[2].upper() not in ("Y", "N"):
+            raise line.error("expected *ACTION, a name, and Y or N")
+        if words[1].lower() != DEATH:
+            action = Action(words[1], line, words[2].upper() == "Y", len(self.by_name))
+            action.ignores_locks = "_LOCKEXEMPT" in line.text.upper()
+            self.by_name[words[1].lower()] = action
+        if body:
+            self.model.doubt(body[0], "this line is not under an *OPERABLE, and is not read")
+
+    def _read_block(self, head: Line, body: list[Line]) -> None:
+        if head.keyword not in ("*OPERABLE", "*PARTIAL", "*AGGREGATE"):
+            raise head.error("a scenario has nothing like it")
+        if len(head.words) < 2:
+            raise head.error("expected a name after it")
+        name = head.words[1].lower()
+        words = [word for line in body for word in line.words]
+        if head.keyword == "*AGGREGATE":
+            members = (action for word in words for action in self.called(word, head))
+            self.aggregates[name] = list(dict.fromkeys(members))
+            return
+        for action in [self.death] if name == DEATH else self.called(name, head):
+            if head.keyword == "*PARTIAL":
+                action.partial |= {word.lower() for word in (*head.words[2:], *words)}
+                continue
+            if len(head.words) > 2:
+                error = head.error("put the mask and condition on the line below *OPERABLE")
+                self._faults.append((action, head, error))
+            for line in body:
+                try:
+                    self._add_operable(action, line, "{}")
+                except ScenarioError as error:
+                    self._faults.append((action, line, error))
+
+    def _add_operable(self, action: Action, line: Line, condition: str) -> None:
+        codes, rest = self.landscape.split(line.words, line)
+        operable = Operable(line, condition.format(" ".join(rest)), self.yields)
+        action.operable.add(self.landscape.mask(codes, line), operable)
+
+    def _read_lifespans(self) -> None:
+        for line in self.model.lines("LIFESPAN"):
+            with self.model.leaving_out("this lifespan", line):
+                if len(line.words) != len(self.landscape.themes) + 1:
+                    raise line.error("expected a mask and an age")
+                line.number(line.words[-1])
+                self._add_operable(self.death, line, "_AGE >= {}")
+                self.has_lifespans = True

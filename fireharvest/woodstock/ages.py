@@ -1,15 +1,16 @@
 """Whether each section counts ages in periods or years, and whether the result is credible."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fireharvest.errors import Problem, ScenarioError, refuse
 from fireharvest.scenario.consistency import OLDEST_STAND
-from fireharvest.woodstock.actions import Operability
 from fireharvest.woodstock.landscape import Area
-from fireharvest.woodstock.yields import Curve
+from fireharvest.woodstock.lines import Line
 from fireharvest.words import amount, suggestion
 
+Curve = dict[float, float]  # by age in years
 SECTIONS = ("areas", "yields", "actions")
 OLDEST_MEAN = 400
 OLDEST_YOUTH = 300  # by this age any stand is operable, and has half its volume
@@ -31,12 +32,27 @@ class AgeUnits:
     def years(self, section: str, age: float) -> float:
         return age if section in self.in_years else round(age * self.period_years, 9)
 
+    def periods(self, section: str, age: float) -> float:
+        return round(self.years(section, age) / self.period_years, 9)
+
+    def class_holding(self, section: str, age: float) -> int:
+        return math.ceil(self.periods(section, age))
+
+    def class_age(self, age_class: int) -> float:
+        return round(age_class * self.period_years, 9)
+
 
 def refuse_incredible(
-    units: AgeUnits, areas: list[Area], curves: list[Curve], operability: Operability, where: str
+    units: AgeUnits,
+    areas: list[Area],
+    curves: list[Curve],
+    first_cuts: list[tuple[float, Line]],
+    volume_line: Line,
 ) -> None:
-    """`where` is the place of the volume yield."""
-    doubts = dict(_doubts(units, areas, [c for c in curves if any(c.values())], operability, where))
+    """`first_cuts` are the clear-cut's lower bounds on age, as the file counts them."""
+    per_age = units.years("yields", 1)
+    as_written = [{age / per_age: c[age] for age in c} for c in curves if any(c.values())]
+    doubts = dict(_doubts(units, areas, as_written, first_cuts, volume_line.where))
     if not doubts:
         return
     advised = ",".join(s for s in SECTIONS if (s in units.in_years) != (s in doubts))
@@ -49,7 +65,11 @@ def refuse_incredible(
 
 
 def _doubts(
-    units: AgeUnits, areas: list[Area], curves: list[Curve], operability: Operability, where: str
+    units: AgeUnits,
+    areas: list[Area],
+    curves: list[Curve],
+    first_cuts: list[tuple[float, Line]],
+    where: str,
 ) -> Iterator[tuple[str, Problem]]:
     def doubt(section: str, what: str, age: float, place: str) -> tuple[str, Problem]:
         years = amount(units.years(section, age))
@@ -80,8 +100,8 @@ def _doubts(
     ):
         yield doubt("yields", "the curves end at age", curves_end, where)
 
-    starts = [(w.youngest, line) for line, some in operability.lines.entries for w in some]
-    if starts := [start for start in starts if start[0] > 1]:
+    # An age that is too old even as years, such as 9999, is a way of saying never.
+    if starts := [start for start in first_cuts if 1 < start[0] <= OLDEST_YOUTH]:
         youngest, line = min(starts, key=lambda start: start[0])
         too_young = "actions" in units.in_years and youngest <= units.period_years > 5
         if too_young or too_old("actions", youngest, min(OLDEST_YOUTH, beyond)):

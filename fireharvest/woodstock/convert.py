@@ -1,34 +1,50 @@
-"""From a Woodstock model to timber types, and then to a scenario's files."""
+"""From a Woodstock model to a scenario's files, step by step."""
 
-import math
-from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
-from fireharvest.errors import Problem, refuse
-from fireharvest.scenario.schema import MOST_AGE_CLASSES, MOST_PERIODS
-from fireharvest.tables.names import name_key
-from fireharvest.woodstock.actions import Operability, Transitions, Window, choose_action
+import numpy as np
+
+from fireharvest.errors import Problem
+from fireharvest.woodstock import names, verdict
+from fireharvest.woodstock.actions import Action, Actions
 from fireharvest.woodstock.ages import AgeUnits, refuse_incredible
-from fireharvest.woodstock.landscape import Development, Landscape, read_areas
-from fireharvest.woodstock.output import Converted, Stratum, scenario_files
-from fireharvest.woodstock.sections import Line, Model, read_model
-from fireharvest.woodstock.yields import Curve, Yields
-from fireharvest.words import amount, count, years
+from fireharvest.woodstock.cells import Cells, Land
+from fireharvest.woodstock.control import optimize_lines, read_length
+from fireharvest.woodstock.converted import Converted, NamedYield
+from fireharvest.woodstock.expressions import Floats
+from fireharvest.woodstock.growth import Growth
+from fireharvest.woodstock.harvests import Harvests, Planner, shares_removed
+from fireharvest.woodstock.landscape import read_areas
+from fireharvest.woodstock.limits import Limit, Translation
+from fireharvest.woodstock.loops import write_out
+from fireharvest.woodstock.measures import Curves, Measurer
+from fireharvest.woodstock.optimize import Constraint, Optimize
+from fireharvest.woodstock.options import Explorer
+from fireharvest.woodstock.outputs import AREA, Outputs
+from fireharvest.woodstock.sections import read_model
+from fireharvest.woodstock.sequels import Sequels
+from fireharvest.woodstock.timber import choose_timber, without_objective
+from fireharvest.woodstock.transitions import Transitions
+from fireharvest.woodstock.write_scenario import scenario_text
+from fireharvest.woodstock.write_tables import Tables
+from fireharvest.woodstock.yields import Yields
 
 DEFAULT_PERIODS = 10
-LONG_HORIZON = 30  # periods; an upper age that no stand reaches by then would only add classes
-MOST_TYPES = 100_000
 
 
 @dataclass(frozen=True)
 class Choices:
     period_years: float
+    scenario: str | None
+    periods: int | None
     volume: str | None
     action: str | None
     years: str
     region_theme: int | None
     keep_ages: bool
+    round_ages_up: bool
 
 
 @dataclass(frozen=True)
@@ -39,185 +55,162 @@ class Imported:
 
 
 def convert(path: Path, choices: Choices) -> Imported:
-    units = AgeUnits.parse(choices.period_years, choices.years)
-    model = read_model(path)
-    landscape = Landscape(model)
-    region_theme = _region_theme(choices.region_theme, landscape)
-    areas, yields = read_areas(model, landscape), Yields(model, landscape)
-    volume, action = yields.choose(choices.volume), choose_action(model, choices.action)
-    operability = Operability(model, landscape, action, volume)
-    opening = list(dict.fromkeys(area.development for area in areas))
-    restarts = _restarts(opening, operability, Transitions(model, landscape, action), region_theme)
-    curves = {development: yields.curve(volume, development) for development in restarts}
-    volume_line = yields.by_name[volume].entries[0].line
-    if not choices.keep_ages:
-        refuse_incredible(units, areas, list(curves.values()), operability, volume_line.where)
-    yields.note_unused(volume)
-    for development in (development for development, curve in curves.items() if not curve):
-        codes = " ".join(landscape.spelling(development))
-        model.note(volume_line, f"no mask gives {volume} for {codes}, so its volume is 0")
+    steps = _Import(path, choices)
+    converted = steps.converted()
+    verdict.note_gaps(converted, steps.actions, steps.options)
+    tables, notes = Tables(converted), list(dict.fromkeys(steps.model.reading.warnings))
+    files = tables.files()
+    if notes:
+        files["not-imported.txt"] = "".join(f"{note}\n" for note in notes)
+    files = {"scenario.yaml": scenario_text(converted, tables, files), **files}
+    summary = verdict.summary(converted, steps.model.doubts, steps.optimize.has_objective)
+    return Imported(files, verdict.each_kind_once(notes) + verdict.alarms(converted), summary)
 
-    periods = _periods(model)
-    oldest = max(units.years("areas", area.age) for area in areas)
-    reach = oldest + max(periods or 0, LONG_HORIZON) * units.period_years
-    for line, windows in operability.lines.entries:
-        _note_upper_age(
-            model, line, [units.years("actions", w.oldest) for w in windows], reach, units
+
+class _Import:
+    def __init__(self, path: Path, choices: Choices) -> None:
+        self.choices, self.units = choices, AgeUnits.parse(choices.period_years, choices.years)
+        self.splits_ages = "areas" in self.units.in_years and not choices.round_ages_up
+        self.model = read_model(path, choices.scenario)
+        self.landscape = write_out(self.model)
+        self.region = names.region_theme(choices.region_theme, self.landscape)
+        length = read_length(self.model)
+        self.length = choices.periods or length
+        self.periods = self.length or DEFAULT_PERIODS
+        self.areas = read_areas(self.model, self.landscape)
+        self.yields = Yields(self.model, self.landscape, self.units)
+        self.actions = Actions(self.model, self.landscape, self.yields)
+        self.outputs = Outputs(self.actions)
+        self.optimize = Optimize(self.outputs, self.periods)
+        self.optimize.read(optimize_lines(self.model))
+        self.clear_cut = None if choices.action is None else self.actions.clear_cut(choices.action)
+        self.timber = choose_timber(self.optimize, choices.volume, self.clear_cut)
+        self._find_options()
+
+    def _find_options(self) -> None:
+        taking = self.timber.actions
+        cuts = [self.clear_cut] if self.clear_cut else [a for a in taking if a.resets_age]
+        for action in taking if self.timber.objective else cuts:
+            action.is_essential = True
+        self.first_cuts = cuts[0].starting_ages() if cuts else []
+        self.actions.report_faults()
+        transitions = Transitions(self.actions)
+        named_ages = [age for action in self.actions.all() for age, _ in action.starting_ages()]
+        named_ages += transitions.target_ages()
+        self.growth = Growth(self.yields, self.areas, self.periods, named_ages)
+        explorer = Explorer(self.actions, transitions, self.growth, self.timber.volume)
+        self.options = explorer.explore([area.development for area in self.areas])
+        self.land = Land(self.growth, list(self.options))
+
+    def converted(self) -> Converted:
+        volume = self._curves(self.timber.volume)
+        if not self.choices.keep_ages:
+            line = self.yields.first(self.timber.volume).line
+            refuse_incredible(self.units, self.areas, list(volume.values()), self.first_cuts, line)
+        constraints = self.optimize.constraints
+        places = names.place_themes(self.landscape, self.options, constraints, self.region)
+        cells, harvests = self._harvests()
+        curves = self._output_yields()
+        measurer = Measurer(cells, harvests, list(places), [self.timber.volume, *curves])
+        limits = [limit for c in constraints for limit in self._limits(c, measurer)]
+        yields = self._named_yields(curves, measurer, limits, list(places.values()))
+        every_curve = [volume, *(named.curves for named in yields.values())]
+        by_type = {d: tuple(tuple(c[d].items()) for c in every_curve) for d in self.options}
+        options = [option for some in self.options.values() for option in some]
+        limited = {name for limit in limits for m in limit.measures for name in m.treatments or ()}
+        return Converted(
+            name=self.model.name,
+            periods=self.periods,
+            has_length=self.length is not None,
+            splits_ages=self.splits_ages,
+            growth=self.growth,
+            naming=names.Naming(
+                self.landscape, places, names.type_names(by_type, self.landscape, places)
+            ),
+            areas=self.areas,
+            timber=self.timber,
+            volume_curves=volume,
+            yields=yields,
+            harvests=harvests.without_idle(limited),
+            deaths=[option for option in options if option.action is self.actions.death],
+            limits=limits,
         )
 
-    def in_years(window: Window) -> Window:
-        youngest, last = (units.years("actions", age) for age in (window.youngest, window.oldest))
-        return replace(window, youngest=youngest, oldest=last if last < reach else math.inf)
+    def _curves(self, name: str) -> Curves:
+        return {development: self.growth.curve(name, development) for development in self.options}
 
-    names = _type_names(curves, landscape, region_theme)
-    strata = {
-        development: Stratum(
-            region=landscape.spelling(development)[region_theme]
-            if region_theme is not None
-            else "",
-            type=names[development],
-            codes=landscape.spelling(development),
-            curve={units.years("yields", age): v for age, v in curves[development].items()}
-            or {0: 0},
-            windows=[in_years(window) for window in operability.of(development)],
-            after_harvest={names[target]: share for target, share in shares.items()},
-        )
-        for development, shares in restarts.items()
-    }
-    converted = Converted(
-        name=model.name,
-        periods=periods or DEFAULT_PERIODS,
-        has_length=periods is not None,
-        period_years=units.period_years,
-        volume=volume,
-        action=action,
-        themes=[theme.name for theme in landscape.themes],
-        strata=list(strata.values()),
-        land=[(strata[a.development], units.years("areas", a.age), a.area) for a in areas],
-    )
-    notes = list(dict.fromkeys(model.reading.warnings))
-    files = scenario_files(converted, notes)
-    stock = sum(area * per_hectare for _, _, per_hectare, area in converted.opening())
-    if not stock:
-        notes.append(Problem("no stand has any volume yet; check --volume and --years"))
-    return Imported(files, _each_kind_once(notes), _summary(converted, stock))
+    def _harvests(self) -> tuple[Cells, Harvests]:
+        parts = [part for constraint in self.optimize.constraints for part in constraint.parts]
+        counted = [{term.action for term in part.terms if term.action} for part in parts]
+        by_area = {t.action for part in parts for t in part.terms if t.action and t.amount == AREA}
+        if objective := self.timber.objective:
+            with self.model.leaving_out("the objective", objective.line):
+                return self._plan(counted, by_area)
+            self.timber = without_objective(self.timber.volume, self.outputs, self.clear_cut)
+        return self._plan(counted, by_area)
 
+    def _plan(self, counted: list[set[Action]], by_area: set[Action]) -> tuple[Cells, Harvests]:
+        timber, death = self.timber, self.actions.death
+        chosen = {d: [o for o in some if o.action is not death] for d, some in self.options.items()}
+        matter = set(timber.actions).union(*counted)
+        sequels = Sequels(self.actions, self.growth, timber.volume, chosen, matter, by_area)
+        cells = Cells(self.land, list(sequels.in_one_period()), timber.volume)
+        removes = shares_removed(cells, timber.harvested)
+        is_exact = bool(timber.objective or counted)
+        planner = Planner(cells, removes, timber.volume, counted, is_exact)
+        return cells, planner.harvests(self.clear_cut)
 
-def _region_theme(number: int | None, landscape: Landscape) -> int | None:
-    if number is not None and not 1 <= number <= len(landscape.themes):
-        themes = ", ".join(f"{n} ({theme.name})" for n, theme in enumerate(landscape.themes, 1))
-        raise refuse(f"found {number}; the themes are {themes}", "--region-theme")
-    return None if number is None else number - 1
+    def _output_yields(self) -> dict[str, Curves]:
+        """The yields that outputs use, other than the volume."""
+        used = dict.fromkeys(term.amount for term in self.outputs.all_terms())
+        found = {}
+        for name in (name for name in used if name not in (AREA, self.timber.volume)):
+            first = self.yields.first(name)
+            with self.model.leaving_out(f"the yield {first.name}", first.line, is_harmless=True):
+                found[name] = self._curves(name)
+        return found
 
-
-def _restarts(
-    opening: list[Development],
-    operability: Operability,
-    transitions: Transitions,
-    region_theme: int | None,
-) -> dict[Development, dict[Development, float]]:
-    """Every development type that land can reach, with the percentages that follow its cut."""
-    restarts: dict[Development, dict[Development, float]] = {}
-    waiting = list(opening)
-    for development in waiting:  # which grows as targets are found
-        if development in restarts:
-            continue
-        restarts[development] = {development: 100.0}
-        if not operability.of(development):
-            continue
-        if (found := transitions.of(development)) is None:
-            line = next(operability.lines.matching(development))[0]
-            message = "some land that is operable here has no transition, so it keeps its type"
-            transitions.model.note(line, message)
-            continue
-        line, restarts[development] = found
-        waiting += restarts[development]
-        if region_theme is not None and any(
-            target[region_theme] != development[region_theme] for target in restarts[development]
-        ):
-            message = f"this changes theme {region_theme + 1}, but land never changes region"
-            raise line.error(f"{message}; choose another --region-theme, or none")
-        if len(restarts) > MOST_TYPES:
-            raise line.error(f"the transitions lead to over the limit of {MOST_TYPES:,} types")
-    return restarts
-
-
-def _type_names(
-    curves: dict[Development, Curve], landscape: Landscape, region_theme: int | None
-) -> dict[Development, str]:
-    """The codes of the themes that vary. The region's is left out unless yields depend on it."""
-
-    def name(development: Development, themes: list[int]) -> tuple[str, ...]:
-        spelling = landscape.spelling(development)
-        return tuple(spelling[number] for number in themes)
-
-    everything = list(range(len(landscape.themes)))
-    varying = [n for n in everything if len({development[n] for development in curves}) > 1]
-    local = [n for n in varying if n != region_theme]
-    local = local or [n for n in everything if n != region_theme] or everything
-    variants: dict[tuple[str, ...], set[tuple[tuple[float, float], ...]]] = defaultdict(set)
-    for development, curve in curves.items():
-        variants[name(development, local)].add(tuple(curve.items()))
-    with_region = sorted({*local, *varying})
-    names: dict[tuple[str, ...], str] = {}
-    codes = {
-        d: name(d, local if len(variants[name(d, local)]) == 1 else with_region) for d in curves
-    }
-    taken: Counter[str] = Counter()
-    for parts in dict.fromkeys(codes.values()):  # a_b with c, and a with b_c, must stay apart
-        joined = "_".join(parts)
-        taken[name_key(joined)] += 1
-        names[parts] = joined if (n := taken[name_key(joined)]) == 1 else f"{joined} ({n})"
-    return {development: names[parts] for development, parts in codes.items()}
-
-
-def _periods(model: Model) -> int | None:
-    periods = None
-    for line in model.sections.get("CONTROL", []):
-        if line.keyword != "*LENGTH":
-            model.skip(line)
-            continue
-        length = line.number(" ".join(line.words[1:2]))
-        if not (length.is_integer() and 1 <= length <= MOST_PERIODS):
-            raise line.error(f"found {length:g}; give a whole number from 1 to {MOST_PERIODS}")
-        periods = int(length)
-    return periods
-
-
-def _note_upper_age(
-    model: Model, line: Line, ages: list[float], reach: float, units: AgeUnits
-) -> None:
-    for age in ages:
-        if reach <= age < math.inf:
-            message = (
-                f"no stand passes the upper age of {age:g} years within {LONG_HORIZON} periods"
+    def _limits(self, constraint: Constraint, measurer: Measurer) -> list[Limit]:
+        """A goal costs its weight if the objective has its penalty, and is free if it has not."""
+        penalised, objective = self.optimize.penalised, self.timber.objective
+        is_free = penalised is not None and not {constraint.goal, "_all"} & penalised
+        if constraint.goal and (is_free or not constraint.weight):
+            self.model.note(
+                constraint.line, "this goal costs the objective nothing, so is no limit"
             )
-            model.note(line, f"{message}, so it is not carried over")
-        elif MOST_AGE_CLASSES <= age / units.period_years < math.inf:
-            raise line.error(f"age {age:g} is over the limit of {MOST_AGE_CLASSES:,} age classes")
+            return []
+        with self.model.leaving_out("this constraint", constraint.line):
+            limits = Translation(constraint, measurer, self._opening, self.periods).limits()
+            if not constraint.goal:
+                return limits
+            if not objective:
+                return [replace(limit, best_effort=True) for limit in limits]
+            # The steady cut pays only the mean penalty of a period.
+            weight = (
+                constraint.weight / self.timber.scale * (self.periods if objective.is_steady else 1)
+            )
+            costs = (constraint.line.number(f"{weight * each.per_breach:.12g}") for each in limits)
+            return [replace(limit, penalty=cost) for limit, cost in zip(limits, costs, strict=True)]
+        return []
 
+    @cached_property
+    def _opening(self) -> Floats:
+        hectares = np.zeros((len(self.options), self.growth.oldest + 1))
+        for area in self.areas:
+            for age_class, part in self.growth.opening(area, self.splits_ages):
+                hectares[self.land.numbers[area.development], age_class] += part
+        return hectares[:, 1:].ravel()
 
-def _each_kind_once(notes: list[Problem]) -> list[Problem]:
-    alike: dict[str, list[Problem]] = defaultdict(list)
-    for note in notes:
-        alike[note.message].append(note)
-    return [
-        replace(first, message=f"{first.message} (and on {count(len(rest), 'more line')})")
-        if rest
-        else first
-        for first, *rest in alike.values()
-    ]
-
-
-def _summary(converted: Converted, stock: float) -> list[str]:
-    area = sum(area for _, _, area in converted.land)
-    horizon = f"{count(converted.periods, 'period')} of {years(converted.period_years)}"
-    return [
-        f"Total area:     {area:,.2f} ha",
-        f"Growing stock:  {amount(stock)} m3 of {converted.volume}",
-        f"Timber types:   {len({stratum.type for stratum in converted.strata}):,}",
-        f"Clear-cut:      {converted.action}",
-        f"Horizon:        {horizon}"
-        + ("" if converted.has_length else " (the model has no *LENGTH)"),
-        "Fire, discount rate and flow are starting values: set your own.",
-    ]
+    def _named_yields(
+        self, curves: dict[str, Curves], measurer: Measurer, limits: list[Limit], taken: list[str]
+    ) -> dict[str, NamedYield]:
+        spelt = {name: self.yields.first(name).name for name in curves}
+        found = {name: (spelt[name], f"the yield {spelt[name]}", curves[name]) for name in curves}
+        used = {m.amount for limit in limits for m in limit.measures}
+        for name in (name for name in measurer.own_yields if name in used):
+            found[name] = (name, f"what {name} counts on a hectare", measurer.own_curves(name))
+        yields = {}
+        for key, (wanted, origin, its_curves) in found.items():
+            taken.append(names.column_name(wanted, "yield", taken))
+            yields[key] = NamedYield(taken[-1], origin, its_curves)
+        return yields

@@ -1,14 +1,28 @@
 """LANDSCAPE and AREAS: themes, masks and the land."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
-from fireharvest.woodstock.sections import Line, Model
+from fireharvest.woodstock.lines import Line, Model
 
 Development = tuple[str, ...]  # a development type: one code for each theme, in lower case
-Mask = tuple[frozenset[str] | None, ...]  # the codes that each theme accepts; None is any
 Entry = TypeVar("Entry")
+
+
+class Codes(NamedTuple):
+    """What a mask accepts in one theme."""
+
+    listed: frozenset[str]
+    all_but: bool = False
+
+    def accepts(self, code: str) -> bool:
+        return (code in self.listed) != self.all_but
+
+
+ANY = Codes(frozenset(), all_but=True)
+Mask = tuple[Codes, ...]
 
 
 @dataclass
@@ -47,7 +61,9 @@ class Landscape:
                 is_skipping = True
             elif aggregate is not None:
                 for word in line.words:
-                    aggregate |= self._members(len(self.themes) - 1, word, line)
+                    aggregate |= {
+                        c.lower() for c in self.codes_in(len(self.themes) - 1, word, line)
+                    }
             else:
                 self.themes[-1].codes.setdefault(line.words[0].lower(), line.words[0])
                 if "_INDEX" in line.text.upper():
@@ -57,12 +73,12 @@ class Landscape:
         """One code, which need not have been declared."""
         theme, code = self.themes[number], word.lower()
         if code not in theme.codes:
-            if code == "?" or code in theme.aggregates:
+            if code == "?" or code.startswith("!") or code in theme.aggregates:
                 raise line.error(f"found '{word}' for theme {number + 1}; give a single code")
             message = (
                 f"LANDSCAPE does not declare '{word}' in theme {number + 1}; read as a new code"
             )
-            self.model.note(line, message)
+            self.model.doubt(line, message)
             theme.codes[code] = word
         return code
 
@@ -74,42 +90,49 @@ class Landscape:
         return words[:count], words[count:]
 
     def mask(self, words: Sequence[str], line: Line) -> Mask:
-        return tuple(
-            None if word == "?" else frozenset(self._members(number, word, line))
-            for number, word in enumerate(words)
-        )
+        return tuple(self.accepted(number, word, line) for number, word in enumerate(words))
+
+    def accepted(self, number: int, word: str, line: Line) -> Codes:
+        """`?`, a code or an aggregate, or `!` before either for all the other codes."""
+        theme = self.themes[number]
+        if word == "?":
+            return ANY
+        all_but = word.startswith("!") and len(word) > 1 and word.lower() not in theme.codes
+        name = word[all_but:]
+        if name.lower() in theme.aggregates:
+            return Codes(frozenset(theme.aggregates[name.lower()]), all_but)
+        return Codes(frozenset([self.code(number, name, line)]), all_but)
+
+    def codes_in(self, number: int, word: str, line: Line) -> list[str]:
+        """The spellings of the codes that a word of a mask accepts."""
+        accepted = self.accepted(number, word, line)
+        return [text for code, text in self.themes[number].codes.items() if accepted.accepts(code)]
 
     def spelling(self, development: Development) -> list[str]:
         return [theme.codes[code] for theme, code in zip(self.themes, development, strict=True)]
 
-    def _members(self, number: int, word: str, line: Line) -> set[str]:
-        aggregates = self.themes[number].aggregates
-        return (
-            aggregates[word.lower()]
-            if word.lower() in aggregates
-            else {self.code(number, word, line)}
-        )
-
 
 class Masked(Generic[Entry]):
-    """Entries under masks, in file order. Each theme keeps the entries that accept a code as
+    """Entries under masks, in file order. Each theme keeps the entries that list a code as
     the bits of a number, so matching does not walk through thousands of masks."""
 
     def __init__(self) -> None:
         self.entries: list[Entry] = []
-        self._accepting: dict[tuple[int, str | None], int] = {}
+        self._listing: dict[tuple[int, str], int] = defaultdict(int)
+        self._all_but: dict[int, int] = defaultdict(int)
 
     def add(self, mask: Mask, entry: Entry) -> None:
+        bit = 1 << len(self.entries)
         for number, codes in enumerate(mask):
-            for code in (None,) if codes is None else codes:
-                bits = self._accepting.get((number, code), 0)
-                self._accepting[number, code] = bits | 1 << len(self.entries)
+            self._all_but[number] |= bit * codes.all_but
+            for code in codes.listed:
+                self._listing[number, code] |= bit
         self.entries.append(entry)
 
     def matching(self, development: Development) -> Iterator[Entry]:
         bits = -1
         for number, code in enumerate(development):
-            bits &= self._accepting.get((number, code), 0) | self._accepting.get((number, None), 0)
+            bits &= self._listing.get((number, code), 0) ^ self._all_but[number]
         while bits:
             yield self.entries[(bits & -bits).bit_length() - 1]
             bits &= bits - 1
@@ -126,11 +149,11 @@ def read_areas(model: Model, landscape: Landscape) -> list[Area]:
             raise line.error(f"expected *A, a code for each of {themes} themes, an age and an area")
         development = tuple(landscape.code(number, word, line) for number, word in enumerate(codes))
         areas.append(area := Area(development, line.number(rest[0]), line.number(rest[1]), line))
-        if area.age == 0:
-            model.note(line, "age 0 joins the first age class, so it is one period older")
+        if area.age == 0 and area.area:
+            model.doubt(line, "age 0 joins the first age class, so it is one period older")
         for word in rest[2:]:
             if word.startswith("_"):
-                model.note(line, f"{word.upper()} is not carried over")
+                model.doubt(line, f"{word.upper()} is not carried over")
     if not any(area.area for area in areas):
         raise areas[0].line.error("every area is 0")
     return [area for area in areas if area.area]

@@ -1,157 +1,187 @@
-"""YIELDS: curves by age, and sums of them."""
+"""What each yield is for a development type, at any age."""
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from fireharvest.errors import refuse
 from fireharvest.scenario.curves import read_off
-from fireharvest.woodstock.landscape import Development, Landscape, Mask, Masked
-from fireharvest.woodstock.sections import Line, Model
+from fireharvest.scenario.values import LARGEST
+from fireharvest.woodstock.ages import AgeUnits, Curve
+from fireharvest.woodstock.expressions import Floats
+from fireharvest.woodstock.formulas import Formula
+from fireharvest.woodstock.landscape import ANY, Development, Landscape, Masked
+from fireharvest.woodstock.lines import Line, Model
+from fireharvest.woodstock.yield_tables import Definition, read_definitions
 from fireharvest.words import listing, suggestion
 
-Curve = dict[float, float]  # by age, as the file counts it
-_SUM = re.compile(r"_SUM\s*\(([^()]*)\)", re.IGNORECASE)
-_IS_NUMBER = re.compile(r"[-+]?\.?\d")
-
-
-@dataclass
-class Yield:
-    line: Line
-    points: dict[float, tuple[str, Line]] = field(default_factory=dict)  # read only if needed
-    parts: list[str] = field(default_factory=list)  # of a _SUM
-    unsupported: str = ""
+MOST_NESTED_YIELDS = 12
 
 
 class Yields:
-    def __init__(self, model: Model, landscape: Landscape) -> None:
-        self.model = model
-        self.by_name: dict[str, Masked[Yield]] = defaultdict(Masked)
-        blocks: list[tuple[Line, list[Line]]] = []
-        for line in model.sections["YIELDS"]:
-            if line.keyword.startswith("*"):
-                blocks.append((line, []))
-            elif blocks:
-                blocks[-1][1].append(line)
-            else:
-                raise line.error(f"found '{line.words[0]}' before the first *Y")
-        for head, body in blocks:
-            if not head.keyword.startswith("*Y"):
-                raise head.error(f"{head.keyword} is not read in YIELDS, and may change them")
-            codes, rest = landscape.split(head.words[1:], head)
-            if rest:
-                raise head.error(f"found '{rest[0]}' after a mask of {len(codes)} themes")
-            mask = landscape.mask(codes, head)
-            if head.keyword == "*YC":
-                self._read_complex(mask, body)
-            else:
-                self._read_simple(mask, body, "" if head.keyword == "*Y" else head.keyword)
+    """Names are in lower case, and ages in years."""
 
-    def _add(self, name: str, mask: Mask, entry: Yield) -> Yield:
-        self.by_name[name.lower()].add(mask, entry)
-        return entry
+    def __init__(self, model: Model, landscape: Landscape, units: AgeUnits) -> None:
+        self.model, self.landscape, self.units = model, landscape, units
+        self.by_name: dict[str, Masked[Definition]] = defaultdict(Masked)
+        found = list(read_definitions(model.lines("YIELDS"), landscape))
+        overrides = [pair for pair in reversed(found) if pair[1].overrides]
+        for mask, definition in overrides + [pair for pair in found if not pair[1].overrides]:
+            self.by_name[definition.name.lower()].add(mask, definition)
+        self.by_name = dict(self.by_name)
+        ends = (max(definition.points, default=0) for _, definition in found)
+        self.oldest_age = units.years("yields", max(ends, default=0))
+        self._tables: dict[Definition, Curve] = {}
+        self._formulas: dict[Definition, Formula] = {}
 
-    def _read_simple(self, mask: Mask, body: list[Line], unsupported: str) -> None:
-        """Rows of `name first_age amounts...`, which may run on; or tables headed by _AGE."""
-        columns: list[Yield] = []
-        row: Yield | None = None
-        age = 0.0
-        for line in body:
-            words = line.words
-            if line.keyword in ("_AGE", "_CP"):
-                kind = unsupported or "_CP" * (line.keyword == "_CP")
-                row, columns = (
-                    None,
-                    [self._add(n, mask, Yield(line, unsupported=kind)) for n in words[1:]],
-                )
-                continue
-            if not _IS_NUMBER.match(words[0]):
-                row, columns = self._add(words[0], mask, Yield(line, unsupported=unsupported)), []
-                if len(words) < 2 or not _IS_NUMBER.match(words[1]):
-                    row.unsupported = unsupported or f"'{line.text}'"
-                    continue
-                age, words = line.number(words[1]), words[2:]
-            if row:
-                row.points |= {age + at: (word, line) for at, word in enumerate(words)}
-                age += len(words)
-            elif len(words) != len(columns) + 1 or not columns:
-                raise line.error(f"expected an age and {len(columns)} yields, as under its _AGE")
-            for column, word in zip(columns, words[1:], strict=False):
-                if column.points.setdefault(line.number(words[0]), (word, line))[1] is not line:
-                    raise line.error(f"age {words[0]} is given twice; keep one")
+    def first(self, name: str) -> Definition:
+        return self.by_name[name].entries[0]
 
-    def _read_complex(self, mask: Mask, body: list[Line]) -> None:
-        statements: list[tuple[Line, str]] = []
-        for line in body:  # a formula runs on until its brackets close
-            if statements and (text := statements[-1][1]).count("(") > text.count(")"):
-                statements[-1] = (statements[-1][0], f"{text} {line.text}")
-            else:
-                statements.append((line, line.text))
-        for line, text in statements:
-            formula = text[len(line.words[0]) :].strip()
-            if total := _SUM.fullmatch(formula):
-                entry = Yield(line, parts=total[1].lower().replace(",", " ").split())
-            else:
-                entry = Yield(line, unsupported=f"the formula {formula}")
-            self._add(line.words[0], mask, entry)
+    def check(self, name: str, line: Line) -> str:
+        if name not in self.by_name:
+            raise line.error(f"'{name}' is no yield of this model")
+        return name
 
-    def choose(self, wanted: str | None) -> str:
+    def named(self, wanted: str) -> str:
+        if wanted.lower() not in self.by_name:
+            hint = suggestion(wanted, self.by_name)
+            raise refuse(f"there is no yield '{wanted}'; {hint}", "--volume")
+        return wanted.lower()
+
+    def obvious_volume(self) -> str:
         """The choice is obvious only when one yield takes in every tabulated one."""
         names = list(self.by_name)
-        if wanted is not None:
-            if wanted.lower() not in names:
-                raise refuse(
-                    f"there is no yield '{wanted}'; {suggestion(wanted, names)}", "--volume"
-                )
-            return wanted.lower()
         tabulated = {name for name in names if any(e.points for e in self.by_name[name].entries)}
-        complete = [name for name in names if tabulated and self._within(name) >= tabulated]
+        complete = [name for name in names if tabulated and self.summed_in(name) >= tabulated]
         if len(complete) != 1:
             message = f"say which yield is timber volume, with --volume NAME: {listing(names, 40)}"
-            raise refuse(message)
+            raise self.model.lines("YIELDS")[0].error(message if names else "there are no yields")
         return complete[0]
 
-    def note_unused(self, volume: str) -> None:
-        used = self._within(volume)
-        for name, masked in self.by_name.items():
-            if name not in used:
-                self.model.note(masked.entries[0].line, f"the yield {name} is not carried over")
+    def total(self, parts: list[str], line: Line) -> str:
+        """The name of a yield that sums these, which is added if there are several."""
+        name = "+".join(parts)
+        if name not in self.by_name:
+            spelling = "+".join(self.first(part).name for part in parts)
+            definition = Definition(spelling, line, formula=f"_SUM({', '.join(parts)})")
+            self.by_name[name] = Masked()
+            self.by_name[name].add((ANY,) * len(self.landscape.themes), definition)
+        return name
 
-    def _within(self, name: str) -> set[str]:
-        """The yield, and all that it sums."""
+    def summed_in(self, name: str) -> set[str]:
+        """The yield, and all that it adds up."""
+        return self.used_by(name, r"_SUM\s*\(.*\)|[^-*/^(]*")
+
+    def used_by(self, name: str, formulas: str = ".*") -> set[str]:
+        """The yield, and all that its formulas name, if they have this pattern."""
         found, waiting = {name}, [name]
         while waiting:
-            masked = self.by_name.get(waiting.pop())
-            new = {
-                part for entry in (masked.entries if masked else ()) for part in entry.parts
-            } - found
-            found |= new
-            waiting += new
+            for definition in self.by_name[waiting.pop()].entries:
+                if re.fullmatch(formulas, text := definition.formula.lower(), re.IGNORECASE):
+                    words = {*re.split(r"[\s(),]+", text), *re.split(r"[-+*/^\s(),]+", text)}
+                    waiting += (new := (words & self.by_name.keys()) - found)
+                    found |= new
         return found
 
-    def curve(self, name: str, development: Development, within: tuple[str, ...] = ()) -> Curve:
-        """From the first mask that matches and has this yield. With none, it is empty."""
-        entry = next(self.by_name[name].matching(development), None)
-        if entry is None:
-            return {}
-        if entry.unsupported:
-            message = f"the volume needs {name}, but {entry.unsupported} is not supported"
-            raise entry.line.error(f"{message}; tabulate it by age, or choose another --volume")
-        if name in within or len(within) > 10:
-            raise entry.line.error(f"{name} is a sum of itself, or of sums nested too deeply")
-        for part in entry.parts:
-            if part not in self.by_name:
-                raise entry.line.error(f"{name} sums '{part}', which is no yield of this model")
-        if entry.parts:
-            return _sum([self.curve(part, development, (*within, name)) for part in entry.parts])
-        curve = {age: line.number(word) for age, (word, line) in sorted(entry.points.items())}
-        # A yield is 0 until the age at which it starts.
-        return {min(curve) - 1: 0.0} | curve if min(curve, default=0) > 1 else curve
+    def at(self, name: str, development: Development, ages: Floats) -> Floats:
+        """From the first mask that matches and has this yield. With none, it is 0."""
+        with np.errstate(all="ignore"):
+            return _Evaluation(self, development, ages).value(name, 0, ())
+
+    def tabulated_ages(self, name: str, development: Development) -> list[float] | None:
+        """The ages between which the yield runs straight: None unless it is tables or their sum."""
+        ages: set[float] = set()
+        seen = {name}
+        for part in (waiting := [name]):
+            for definition in list(self.matching(part, development))[:1]:
+                if not definition.formula:
+                    ages.update(self.table(definition))
+                    continue
+                formula = self.formula(definition)
+                if not formula.is_plain_sum or definition.overrides:
+                    return None
+                parts = {argument.name for argument in formula.arguments}
+                if not parts <= self.by_name.keys() or part in parts:
+                    return None
+                waiting += parts - seen
+                seen |= parts
+        return sorted(ages)
+
+    def matching(self, name: str, development: Development) -> Iterator[Definition]:
+        return self.by_name[name].matching(development)
+
+    def formula(self, definition: Definition) -> Formula:
+        if definition not in self._formulas:
+            formula = Formula.read(definition.formula, definition.line, self.by_name)
+            self._formulas[definition] = formula
+        return self._formulas[definition]
+
+    def table(self, definition: Definition) -> Curve:
+        if definition not in self._tables:
+            points = {
+                age: round(line.number(word, signed=True) * share, 10)
+                for age, (word, line, share) in sorted(definition.points.items())
+            }
+            if (start := min(points, default=0)) > 1:
+                self._doubt_start(definition, start, points[start])
+                points = {start - 1: 0.0} | points
+            self._tables[definition] = {self.units.years("yields", a): points[a] for a in points}
+        return self._tables[definition]
+
+    def _doubt_start(self, definition: Definition, age: float, amount: float) -> None:
+        is_late = self.units.years("yields", age) > self.units.period_years
+        if amount and is_late and definition.line.keyword == "_AGE":
+            message = (
+                f"{definition.name} is read as 0 below the table's first age, as in ws3, where FMT "
+                "draws a line from the origin; add a row for age 0 to get that"
+            )
+            self.model.doubt(definition.line, message)
 
 
-def _sum(curves: list[Curve]) -> Curve:
-    ages = sorted({age for curve in curves for age in curve})
-    amounts = np.sum([read_off(curve, ages) for curve in curves], 0).round(10)
-    return dict(zip(ages, amounts.tolist(), strict=True))
+@dataclass
+class _Evaluation:
+    yields: Yields
+    development: Development
+    ages: Floats
+    done: dict[tuple[Definition, float], Floats] = field(default_factory=dict)
+
+    def value(self, name: str, later: float, within: tuple[Definition, ...]) -> Floats:
+        """The yield `later` periods on. A formula that names itself means the next mask's."""
+        units = self.yields.units
+        ages = np.maximum(self.ages + later * units.period_years, 0)
+        if name == "_age":
+            return ages / units.years("yields", 1)
+        if within:
+            self.yields.check(name, within[-1].line)
+        matching = list(self.yields.matching(name, self.development))
+        if not matching:
+            return np.zeros(len(ages))
+        definition = next((d for d in matching if d not in within), None)
+        if definition is None or len(within) > MOST_NESTED_YIELDS:
+            raise within[-1].line.error(f"{name} is made of itself, or is nested too deeply")
+        if definition.unsupported:
+            message = f"{name} needs {definition.unsupported}, which is not supported"
+            raise definition.line.error(f"{message}; tabulate it by age")
+        if (definition, later) not in self.done:
+            self.done[definition, later] = self._amounts(definition, ages, later, within)
+        return self.done[definition, later]
+
+    def _amounts(
+        self, definition: Definition, ages: Floats, later: float, within: tuple[Definition, ...]
+    ) -> Floats:
+        def named(name: str, shift: float) -> Any:
+            return self.value(name, later + shift, (*within, definition))
+
+        if definition.formula:
+            amounts = self.yields.formula(definition).value(named) + np.zeros(len(ages))
+        else:
+            amounts = read_off(self.yields.table(definition), ages)
+        amounts = np.where((ages == 0) & ~np.isfinite(amounts), 0, amounts)  # such as LN(0)
+        if not (is_usable := np.abs(amounts) <= LARGEST).all():
+            age = ages[np.argmin(is_usable)]
+            raise definition.line.error(f"{definition.name} is no finite number at {age:g} years")
+        return amounts.round(10)

@@ -38,6 +38,8 @@ vol 2 20 40 60
     "run": "CONTROL\n*LENGTH 4\n",
 }
 IMPORT = ("import-woodstock", "model", "--out", "out", "--period-years", 10)
+SCENARIO = "out/scenario.yaml"
+SAME_OPTIMUM = "With fire off, the optimum is Woodstock's.\n"
 
 
 def write_model(**sections):
@@ -58,3 +60,102 @@ def volumes():
     for row in data("stand", "out/scenario.yaml")["yields"]:
         found.setdefault(row["type"], []).append(row["volume"])
     return found
+
+
+# A model with two clear-cuts, thinning, planting and death. test_whole_model.py has it by hand.
+WHOLE = {
+    "lan": """*THEME Unit
+east
+west
+*THEME Cover
+pine
+thinned
+fir
+bare
+*AGGREGATE pines
+pine thinned
+""",
+    "are": """*A east pine 2 100
+*A east pine 6 80
+*A east fir 8 60
+*A west pine 3 120
+*A west fir 4 90
+*A west fir 7 50
+*A west bare 1 40
+""",
+    "yld": """*Y ? pine
+vol 1 0 40 90 140 180 200
+*Y ? thinned
+vol 1 5 25 60 105 175 230
+*Y ? fir
+vol 1 0 20 50 100 150 190 220 240
+*Y ? bare
+vol 1 0
+*YC ? pines
+saw _MULTIPLY(vol, 0.6)
+*YC ? ?
+saw _MULTIPLY(vol, 0.2)
+""",
+    "act": """*ACTION cut Y
+*OPERABLE cut
+? pines _AGE >= 5
+? fir vol >= 150
+*ACTION convert Y
+*OPERABLE convert
+west fir _AGE >= 4 AND _CP >= 2
+*ACTION plant Y
+*OPERABLE plant
+? bare _AGE >= 1
+*ACTION thin N
+*OPERABLE thin
+? pine _AGE >= 3 AND _AGE <= 3
+*PARTIAL thin
+vol saw
+*AGGREGATE clear
+cut convert
+""",
+    "trn": """*CASE cut
+*SOURCE ? pines
+*TARGET ? pine 80
+*TARGET ? bare 20
+*SOURCE ? fir
+*TARGET ? ? 100
+*CASE convert
+*SOURCE ? ?
+*TARGET ? pine 100
+*CASE plant
+*SOURCE ? ?
+*TARGET ? pine 100 _AGE 1
+*CASE thin
+*SOURCE ? ?
+*TARGET ? thinned 100 _LOCK 1
+*CASE _DEATH
+*SOURCE ? ?
+*TARGET ? bare 100
+""",
+    "lif": "? fir 8\n",
+    "run": "*LENGTH 7\n",
+    "out": """*OUTPUT harvest(_TH1) Everything that is cut
+*SOURCE ? ? clear vol +
+        ? ? thin vol
+*OUTPUT sawlog
+*SOURCE clear saw + thin saw
+*OUTPUT firs
+*SOURCE ? fir clear vol
+*OUTPUT cleared
+*SOURCE ? ? clear _AREA
+*OUTPUT planted
+*SOURCE ? ? plant _AREA
+*OUTPUT stock
+*SOURCE ? ? _INVENT vol
+*OUTPUT land(_TH1)
+*SOURCE ? ? _INVENT _AREA
+*OUTPUT old(_TH1)
+*SOURCE ? !bare @AGE(5.._MAXAGE) _INVENT _AREA
+*OUTPUT weighted
+*SOURCE ? pines _INVENT _AREA + ? fir _INVENT _AREA * 3
+*OUTPUT pinecut
+*SOURCE harvest - firs
+""",
+    "opt": "*OBJECTIVE\n_MAX harvest 1.._LENGTH\n",
+}

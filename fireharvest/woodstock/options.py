@@ -1,0 +1,132 @@
+"""Every development type that land can reach, and every way in which it can be treated or die."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import TypeVar
+
+import numpy as np
+
+from fireharvest.woodstock.actions import Action, Actions
+from fireharvest.woodstock.conditions import Condition, Periods
+from fireharvest.woodstock.growth import Flags, Growth
+from fireharvest.woodstock.landscape import Development
+from fireharvest.woodstock.transitions import Outcome, Transitions
+
+MOST_TYPES = 100_000
+Key = TypeVar("Key")
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    """An action on one development type, over classes and periods in which it has one outcome."""
+
+    action: Action
+    development: Development
+    classes: range
+    periods: Periods
+    min_volume: float
+    outcome: Outcome
+    then: tuple["Option", ...] = ()  # what is done to the bare land in the same period
+
+    @property
+    def steps(self) -> tuple["Option", ...]:
+        return (self, *self.then)
+
+    @property
+    def result(self) -> Outcome:
+        """After the last step."""
+        last = self.steps[-1].outcome
+        return replace(last, new_class=0) if self.then and last.new_class is None else last
+
+    @property
+    def changes_nothing(self) -> bool:
+        return self.result.new_class is None and self.result.keeps(self.development)
+
+
+def runs(keys: Sequence[Key], first: int = 0) -> Iterator[tuple[Key, range]]:
+    """Each stretch of equal keys, with its positions counted from `first`."""
+    for key, stretch in groupby(keys):
+        length = len(list(stretch))
+        yield key, range(first, first + length)
+        first += length
+
+
+class Explorer:
+    def __init__(
+        self, actions: Actions, transitions: Transitions, growth: Growth, volume: str
+    ) -> None:
+        self.actions, self.transitions, self.growth = actions, transitions, growth
+        self.model, self.volume = actions.model, volume
+
+    def explore(self, opening: list[Development]) -> dict[Development, list[Option]]:
+        """Deaths are among the options, and so are those for land of age 0."""
+        found: dict[Development, list[Option]] = {}
+        waiting = list(opening)
+        for development in waiting:  # which grows as targets are found
+            if development in found:
+                continue
+            found[development] = []
+            for action in (*self.actions.all(), self.actions.death):
+                with self.actions.guarding(action, action.line):
+                    found[development] += list(self._options(action, development))
+            for option in found[development]:
+                waiting += (target for target, _ in option.outcome.targets)
+                if len(found) > MOST_TYPES:
+                    message = f"the transitions lead to over the limit of {MOST_TYPES:,} types"
+                    raise option.outcome.line.error(message)
+        return found
+
+    def _options(self, action: Action, development: Development) -> Iterator[Option]:
+        conditions = self.actions.conditions(action, development)
+        if not conditions:
+            return
+        # A least volume that every line shares stays a least volume, and so follows the curves.
+        split = [condition.without_floor(self.volume) for condition in conditions]
+        min_volume = 0.0
+        if len({floor for floor, _ in split}) == 1 and action is not self.actions.death:
+            min_volume, conditions = split[0][0], [rest for _, rest in split]
+        for periods, is_operable in self._eras(action, conditions, development):
+            if not (self.growth.amounts(self.volume, development)[is_operable] >= min_volume).any():
+                continue
+            outcomes = self._outcomes(action, conditions[0], development, is_operable)
+            for outcome, classes in runs(outcomes):
+                if outcome:
+                    yield Option(action, development, classes, periods, min_volume, outcome)
+
+    def _eras(
+        self, action: Action, conditions: list[Condition], development: Development
+    ) -> Iterator[tuple[Periods, Flags]]:
+        """The ranges of periods within which the operable classes stay the same."""
+        turns = {1}.union(*(condition.turning_periods() for condition in conditions))
+        for span in action.excluded:
+            turns |= {span.first, 1 if span.last is None else span.last + 1}
+        starts = sorted(turn for turn in turns if 1 <= turn < 10**9)
+        operable = [
+            np.any([self.growth.holds(c, development, start) for c in conditions], axis=0)
+            & (not any(span.holds(start) for span in action.excluded))
+            for start in starts
+        ]
+        for _, era in runs([flags.tobytes() for flags in operable]):
+            last = starts[era.stop] - 1 if era.stop < len(starts) else None
+            yield Periods(starts[era.start], last), operable[era.start]
+
+    def _outcomes(
+        self, action: Action, condition: Condition, development: Development, is_operable: Flags
+    ) -> list[Outcome | None]:
+        """For each class, and None where the action is not operable."""
+        outcomes = np.full(len(is_operable), None, object)
+        unmatched = is_operable.copy()
+        for source in self.transitions.sources[action].matching(development):
+            if not unmatched.any():
+                break
+            if (matched := unmatched & self.growth.holds(source.condition, development)).any():
+                outcomes[matched] = self.transitions.outcome(action, source, development)
+                unmatched &= ~matched
+        if unmatched.any():
+            new_class = 0 if action.resets_age else None
+            outcomes[unmatched] = Outcome(((development, 100.0),), new_class, condition.line)
+        if unmatched[1:].any() and action is not self.actions.death:
+            message = "some land that is operable here has no transition, so it keeps its type"
+            self.model.doubt(condition.line, message)
+        return list(outcomes)

@@ -1,0 +1,120 @@
+"""TRANSITIONS: what land becomes after each action."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from fireharvest.woodstock.actions import DEATH, Action, Actions
+from fireharvest.woodstock.conditions import Condition
+from fireharvest.woodstock.landscape import Development, Masked
+from fireharvest.woodstock.lines import Line
+from fireharvest.woodstock.yields import Yields
+
+_SETTING = re.compile(r"(_AGE|_LOCK)\s+(\S+)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    targets: tuple[tuple[Development, float], ...]  # with percentages
+    new_class: int | None  # 0 starts again, and None keeps the age
+    line: Line = field(compare=False)
+    lock: int = 0  # periods
+    lock_line: Line | None = field(default=None, compare=False)
+
+    def keeps(self, development: Development) -> bool:
+        return [target for target, _ in self.targets] == [development]
+
+
+@dataclass
+class Source:
+    line: Line
+    text: str
+    yields: Yields
+    targets: list[Line] = field(default_factory=list)
+
+    @cached_property
+    def condition(self) -> Condition:
+        return Condition.read_ranges(self.text, self.line, self.yields)
+
+
+class Transitions:
+    """The first *SOURCE whose mask and condition match wins."""
+
+    def __init__(self, actions: Actions) -> None:
+        self.landscape, self.yields = actions.landscape, actions.yields
+        self.sources: dict[Action, Masked[Source]] = defaultdict(Masked)
+        cases: list[tuple[Line, list[Line]]] = []
+        for line in actions.model.lines("TRANSITIONS"):
+            if line.keyword == "*CASE":
+                cases.append((line, []))
+            elif cases:
+                cases[-1][1].append(line)
+            else:
+                raise _out_of_place(line)
+        for head, body in cases:
+            name, found = " ".join(head.words[1:2]), []
+            with actions.model.leaving_out("this *CASE", head):
+                found = [actions.death] if name.lower() == DEATH else actions.called(name, head)
+            for action in found:
+                with actions.guarding(action, head):
+                    self._read_case(self.sources[action], body)
+
+    def _read_case(self, sources: Masked[Source], body: list[Line]) -> None:
+        for line in body:
+            if line.keyword == "*SOURCE":
+                codes, rest = self.landscape.split(line.words[1:], line)
+                source = Source(line, " ".join(rest), self.yields)
+                sources.add(self.landscape.mask(codes, line), source)
+            elif sources.entries and line.keyword == "*TARGET":
+                sources.entries[-1].targets.append(line)
+            else:
+                raise _out_of_place(line)
+
+    def target_ages(self) -> list[float]:
+        """As the file counts them."""
+        sources = (source for masked in self.sources.values() for source in masked.entries)
+        text = " ".join(line.text for source in sources for line in source.targets)
+        return [float(age) for age in re.findall(r"_AGE\s+(\d{1,9})\b", text, re.IGNORECASE)]
+
+    def outcome(self, action: Action, source: Source, development: Development) -> Outcome:
+        percentages: dict[Development, float] = defaultdict(float)
+        new_classes: set[int | None] = set()
+        lock, lock_line = 0, None
+        for line in source.targets:
+            target, percentage, settings = self._read_target(line, development)
+            if not percentage:
+                continue
+            percentages[target] += percentage
+            if "_AGE" in settings:
+                new_classes.add(self.yields.units.class_holding("actions", settings["_AGE"]))
+            else:
+                new_classes.add(0 if action.resets_age else None)
+            if settings.get("_LOCK", 0) > lock:
+                lock, lock_line = round(settings["_LOCK"]), line
+        if abs((total := sum(percentages.values())) - 100) > 1e-7:
+            raise source.line.error(f"the targets add to {total:g}%; make them add to 100%")
+        if len(new_classes) > 1:
+            raise source.line.error("the targets have different ages; give them all the same _AGE")
+        targets = tuple((target, min(share, 100)) for target, share in percentages.items())
+        return Outcome(targets, new_classes.pop(), source.line, lock, lock_line)
+
+    def _read_target(
+        self, line: Line, development: Development
+    ) -> tuple[Development, float, dict[str, float]]:
+        codes, rest = self.landscape.split(line.words[1:], line)
+        if not rest:
+            raise line.error("expected a percentage after the mask")
+        words = " ".join(rest[1:])
+        if unknown := _SETTING.sub("", words).strip():
+            raise line.error(f"found '{unknown}'; a target can only have _AGE and _LOCK")
+        target = tuple(
+            own if word == "?" else self.landscape.code(number, word, line)
+            for number, (word, own) in enumerate(zip(codes, development, strict=True))
+        )
+        settings = {key.upper(): line.number(value) for key, value in _SETTING.findall(words)}
+        return target, line.number(rest[0].removesuffix("%")), settings
+
+
+def _out_of_place(line: Line) -> Exception:
+    return line.error(f"found '{line.words[0]}'; expected *CASE, *SOURCE, then *TARGET")
