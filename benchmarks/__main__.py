@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks import commands
+from benchmarks import commands, layers, supply
 from benchmarks.measure import ROOT, Figure
 
 
@@ -29,10 +29,13 @@ ORDINARY = {
     "ws3": commands.versus_ws3,
     "methods": commands.methods,
     "province": commands.province,
+    "zones": supply.zones,
+    "treatments": supply.treatments,
+    "layers": layers.layers,
     "futures": commands.futures,
     "replan": replan,
 }
-SLOW = {"ws3-30": partial(commands.versus_ws3, periods=30)}
+SLOW = {"ws3-30": partial(commands.versus_ws3, periods=30), "zones-lp": supply.zones_by_lp}
 
 
 def main() -> int:

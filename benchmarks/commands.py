@@ -61,7 +61,7 @@ def versus_ws3(data: Path, scratch: Path, periods: int = 20) -> Iterator[Figure]
         fireharvest("solve", data / "tsa24/no-fire.yaml", *horizon, *BRIEF), repeats=5
     )
     is_long = periods == 30
-    yield speed_up(f"ws3 / fireharvest, {periods} periods", theirs, ours, 75 if is_long else 10)
+    yield speed_up(f"ws3 / fireharvest, {periods} periods", theirs, ours, 150 if is_long else 20)
     yield Figure("  memory", theirs.megabytes / ours.megabytes, at_least=10 if is_long else None)
     yield agreement((float(theirs.output), ours.json["objective"]))
 
@@ -70,20 +70,20 @@ def _in_periods(match: re.Match[str]) -> str:
     return f"{match[1]}{max(math.ceil(int(match[2]) / 10), 1)}"
 
 
-def _scaled(data: Path, scratch: Path, copies: int, method: str) -> Command:
+def scaled(data: Path, scratch: Path, copies: int, method: str) -> Command:
     folder = scratch / str(copies)
     timed([sys.executable, data / "tsa24/scale.py", copies, folder])
     return fireharvest("solve", folder / "scenario.yaml", "--method", method, *BRIEF)
 
 
 def methods(data: Path, scratch: Path) -> Iterator[Figure]:
-    lp, decomposed = side_by_side(*(_scaled(data, scratch, 10, m) for m in ("lp", "decompose")))
+    lp, decomposed = side_by_side(*(scaled(data, scratch, 10, m) for m in ("lp", "decompose")))
     yield speed_up("lp / decompose, 10 times TSA24", lp, decomposed, 5)
     yield agreement((lp.json["objective"], decomposed.json["objective"]))
 
 
 def province(data: Path, scratch: Path) -> Iterator[Figure]:
-    commands = (_scaled(data, scratch, copies, "auto") for copies in (10, 100))
+    commands = (scaled(data, scratch, copies, "auto") for copies in (10, 100))
     small, large = side_by_side(*commands, repeats=3)
     ratio, detail = large.seconds / small.seconds, f"{large} against {small}"
     yield Figure("100 times TSA24 / 10 times", ratio, detail, at_most=12)

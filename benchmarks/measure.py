@@ -1,7 +1,9 @@
 """Time whole processes, and judge the figures."""
 
+import compileall
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -13,6 +15,7 @@ from typing import Any
 
 ROOT = Path(__file__).parents[1]
 SPRUCE = ROOT / "scenarios" / "base.yaml"
+RELEASE = "a333518"  # 0.1.0
 Command = Sequence[object]
 
 
@@ -52,6 +55,21 @@ class Figure:
 
 def fireharvest(*arguments: object) -> Command:
     return [Path(sys.executable).with_name("fireharvest"), *arguments]
+
+
+def released(scratch: Path) -> Command | None:
+    """The command that runs 0.1.0, or None if its code cannot be had from git."""
+    archive, folder = scratch / "release.zip", scratch / "release"
+    take = ["git", "-C", str(ROOT), "archive", "-o", str(archive), RELEASE, "fireharvest"]
+    try:
+        subprocess.run(take, check=True, capture_output=True)
+    except (OSError, subprocess.CalledProcessError):
+        print(f"Skipped the comparison with 0.1.0: it needs git, and commit {RELEASE} in {ROOT}.")
+        return None
+    shutil.unpack_archive(archive, folder)
+    compileall.compile_dir(folder, quiet=1)
+    # -P keeps the working folder, which may hold today's code, off the path.
+    return ["env", f"PYTHONPATH={folder}", sys.executable, "-P", "-m", "fireharvest"]
 
 
 def timed(command: Command) -> Timed:

@@ -15,6 +15,7 @@ import yaml
 UNSEEN = "\u180e\u200b\u200e\u200f\u2060\ufeff"
 SPACES = "\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
 ODD = re.compile(f"[{SPACES}{UNSEEN}]")
+TITLE = re.compile(r"name: +\w")
 AS_SEEN = str.maketrans(SPACES, " " * len(SPACES), UNSEEN)
 Parse = Callable[[str], Iterator[Any]]
 
@@ -38,7 +39,10 @@ def misleading_space(text: str, parse: Parse) -> int | None:
         """With only the odd spaces up to this one left in."""
         return _meaning(text[: last + 1] + text[last + 1 :].translate(AS_SEEN), parse)[0] != seen
 
-    return positions[bisect_left(positions, True, key=misleads)]
+    first = positions[bisect_left(positions, True, key=misleads)]
+    # A title is free text, as in `name: Lot #3`, so it may well mean what it says.
+    in_title = TITLE.match(text, text.rfind("\n", 0, first) + 1, first)
+    return None if in_title and not fails else first
 
 
 def describe_space(text: str, position: int) -> str:
