@@ -96,7 +96,9 @@ class Replanner:
         )
         requirements = elastic.requirements
         # A side that a past row can never reach. A past removal, instead, is held to 0.
-        reach = (np.abs(requirements.coefficients).sum(1) + 1) * requirements.per_hectare
+        forest = self.program.forest
+        most = max(1, forest.best_volume, *(float(y.max()) for y in forest.yields.values()))
+        reach = (np.abs(requirements.coefficients).sum(1) + 1) * most
         reach *= requirements.area * ~requirements.of_kind("removal")
         self.past_sides = -requirements.sign * reach
         # A planner seeks the highest level from now on. But a penalty is only worth paying to

@@ -89,7 +89,7 @@ def test_refusals_name_their_cause(text, message):
         ("fire:\n__annual_rate: 2%", "line 4: column 1"),
         ("fire: {annual_rate:_2%}", "line 3: column 20"),
         ("limits:\n-_{quantity: harvest_area, max: 1}", "line 4: column 2"),
-        ("name: north_# and not south", "line 3: column 12"),
+        ("objective: volume_# not value", "line 3: column 18"),
         ("_# a comment\nflow: {}", "line 3: column 1"),
         ("flow: {}\n_\nname: x", "line 4: column 1"),
         ('name: "north"_', "line 3: column 14"),
@@ -113,6 +113,10 @@ def test_an_odd_space_that_changes_the_meaning_is_named(text, place, space):
 )
 def test_a_character_that_cannot_be_seen_is_named(text, name):
     assert f"holds a {name}" in refused("check", variant(text))
+
+
+def test_a_title_keeps_what_follows_an_odd_space():
+    assert data("check", variant("name: Lot\u00a0#3"))["name"] == "Lot #3"
 
 
 def test_an_odd_space_that_changes_nothing_is_read():
