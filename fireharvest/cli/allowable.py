@@ -28,7 +28,7 @@ def allowable_cut(
     """Find the highest steady cut that holds at a given confidence."""
     from fireharvest.cli.output import Output
     from fireharvest.report.allowable import TABLES, AllowableReport
-    from fireharvest.risk import allowable
+    from fireharvest.risk.allowable import find
     from fireharvest.risk.fires import Fires
     from fireharvest.risk.workers import start_workers
 
@@ -38,10 +38,10 @@ def allowable_cut(
     fires = Fires.of(scenario, forest, seed)
     with start_workers(jobs, scheduler) as workers, progress_bar("Searching") as update:
         update(0)
-        found = allowable.allowable_cut(fires, share, futures, workers, update)
+        found = find.allowable_cut(fires, share, futures, workers, update)
     output.send(report := AllowableReport(scenario, found))
     if found.best is None:
-        say(report.failure(), "error")
+        say(report.account.failure(), "error")
         raise Exit(InfeasibleError.exit_code)
 
 

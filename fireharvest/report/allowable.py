@@ -8,6 +8,7 @@ import numpy as np
 
 from fireharvest.forest.dynamics import Land
 from fireharvest.report import parts
+from fireharvest.report.allowable_limits import LimitsAccount
 from fireharvest.report.parts import (
     Chart,
     Record,
@@ -18,10 +19,12 @@ from fireharvest.report.parts import (
     numbers,
     shares,
 )
-from fireharvest.risk.allowable import CURVE, AllowableCut
+from fireharvest.risk.allowable.course import counts_salvage
+from fireharvest.risk.allowable.find import AllowableCut
+from fireharvest.risk.allowable.no_cut import quoted_names
 from fireharvest.words import amount, percent
 
-TABLES = ("curve", "limits")
+TABLES = ("curve", "limits", "places")
 
 
 @dataclass
@@ -30,25 +33,37 @@ class AllowableReport(ScenarioReport):
 
     def __post_init__(self) -> None:
         self.table_names = TABLES
-        self.years = self.found.forest.period_years
+        self.forest = self.found.terms.forest
+        self.years = self.forest.period_years
+        self.account = LimitsAccount(self.found)
 
     def summary(self) -> Record:
-        found, forest = self.found, self.found.forest
-        low, high = found.interval
-        opening = Land.opening(forest).standing * forest.volume
+        found, fresh, hindsight = self.found, self.found.fresh, self.found.hindsight
+        cut, (low, high) = found.best.cut if found.best else None, fresh.trial.interval
+        opening = Land.opening(self.forest).standing * self.forest.volume
+        gap = None if cut is None else 1 - cut / hindsight.cut if hindsight.cut else 0.0
+        least, most = np.percentile(fresh.delivered, [5, 95]).tolist()
         return {
             "name": self.title,
             "status": "found" if found.best else "infeasible",
             "confidence": found.confidence,
-            "cut_per_year": found.best.cut / self.years if found.best else None,
-            "cut_per_year_mean_fire": found.mean_fire / self.years,
-            "cut_per_year_no_fire": None if found.no_fire is None else found.no_fire / self.years,
-            "achieved_confidence": found.achieved,
+            "cut_per_year": self._yearly(cut),
+            "cut_per_year_mean_fire": self._yearly(found.mean_fire),
+            "cut_per_year_no_fire": self._yearly(found.no_fire),
+            "hindsight_cut_per_year": self._yearly(hindsight.cut),
+            "hindsight_cut_per_year_low": self._yearly(hindsight.low),
+            "hindsight_cut_per_year_high": self._yearly(hindsight.high),
+            "hindsight_gap": gap and max(gap, 0.0),
+            "achieved_confidence": float(fresh.trial.holds.mean()),
             "achieved_confidence_low": low,
             "achieved_confidence_high": high,
+            "counts_average_salvage": counts_salvage(self.forest),
+            "delivered_per_year_p5": self._yearly(least),
+            "delivered_per_year_p95": self._yearly(most),
+            "delivered_confidence": float(fresh.is_delivered.mean()),
             "opening_growing_stock": float(opening.sum()),
-            "final_growing_stock": float(found.fresh.final_stock.mean()),
-            "final_growing_stock_p5": float(np.percentile(found.fresh.final_stock, 5)),
+            "final_growing_stock": float(fresh.trial.final_stock.mean()),
+            "final_growing_stock_p5": float(np.percentile(fresh.trial.final_stock, 5)),
             "futures": found.futures,
             "seed": found.seed,
         }
@@ -62,46 +77,77 @@ class AllowableReport(ScenarioReport):
             "final_growing_stock": np.array([point.final_stock for point in points]),
         }
 
-    @cached_property
+    @property
     def limits(self) -> Table:
-        return {
-            "name": np.array(list(self.found.limits), object),
-            "confidence_with_no_cut": np.array(list(self.found.limits.values())),
-        }
+        return self.account.table("limits")
 
-    def failure(self) -> str:
-        """Why no cut holds."""
-        found = self.found
-        failing = {name: share for name, share in found.limits.items() if share < found.confidence}
-        reasons = [
-            f"limit '{name}' holds in only {share:.1%} of futures"
-            for name, share in failing.items()
-        ] or [f"the limits hold together in only {found.curve[0].confidence:.1%} of futures"]
-        return (
-            f"No cut holds with {percent(found.confidence)} confidence. "
-            f"Even with no cutting, {' and '.join(reasons)}."
-        )
+    @property
+    def places(self) -> Table:
+        return self.account.table("places")
 
     def findings(self) -> list[str]:
         found, summary = self.found, self.summary()
         if not found.best:
-            return [self.failure()]
-        low, high = found.interval
+            return [self.account.failure(), self._hindsight(summary)]
+        low, high = found.fresh.trial.interval
         return [
-            f"Cut {amount(summary['cut_per_year'])} m3 a year to be {percent(found.confidence)} "
-            f"sure of keeping it up for {found.forest.periods * self.years:g} years.",
-            f"In {found.futures:,} fresh futures it held in {found.achieved:.1%} "
+            self._headline(summary),
+            f"In {found.futures:,} fresh futures it held in {summary['achieved_confidence']:.1%} "
             f"(95% interval {low:.1%} to {high:.1%}).",
+            self._hindsight(summary),
+            *self.account.findings(),
             f"Growing stock goes from {amount(summary['opening_growing_stock'])} m3 to a mean of "
             f"{amount(summary['final_growing_stock'])} m3 at the end. "
             "Only a limit on growing stock guards what is left.",
         ]
 
+    def _headline(self, summary: Record) -> str:
+        promise = (
+            f"Cut {amount(summary['cut_per_year'])} m3 a year to be "
+            f"{percent(summary['confidence'])} sure of keeping it up for "
+            f"{self.forest.periods * self.years:g} years"
+        )
+        if not summary["counts_average_salvage"]:
+            return f"{promise}."
+        return (
+            f"{promise}, counting salvage at its average. With the salvage that really comes, nine "
+            f"periods in ten deliver {amount(summary['delivered_per_year_p5'])} to "
+            f"{amount(summary['delivered_per_year_p95'])} m3 a year, and every period reaches the "
+            f"cut in {summary['delivered_confidence']:.1%} of futures."
+        )
+
+    def _hindsight(self, summary: Record) -> str:
+        bound, low, high = (summary[f"hindsight_cut_per_year{e}"] for e in ("", "_low", "_high"))
+        if bound is None:
+            return "None would hold that often even with every fire known in advance."
+        interval = "too few futures for an interval"
+        if high is not None:
+            ends = f"up to {amount(high)}" if low is None else f"{amount(low)} to {amount(high)}"
+            interval = f"95% interval {ends}"
+        sentence = (
+            "Even with every fire known in advance, no more than "
+            f"{amount(bound)} m3 a year could hold that often ({interval})."
+        )
+        if self.found.best:
+            sentence += f" The cut is {summary['hindsight_gap']:.1%} below that."
+        if left_out := self.found.hindsight.left_out:
+            sentence += (
+                f" This bound leaves out {quoted_names(left_out)}, so it may be well too high."
+            )
+        return sentence
+
+    def _yearly(self, per_period: float | None) -> float | None:
+        return None if per_period is None else per_period / self.years
+
     def views(self) -> Iterator[View]:
-        summary, curve = self.summary(), self.curve
-        keys = ("cut_per_year", "cut_per_year_mean_fire", "cut_per_year_no_fire")
-        cuts = np.array([summary[key] for key in keys], float)
-        cases = (f"Random fire, {percent(self.found.confidence)} sure", "Average fire", "No fire")
+        summary, curve, sure = self.summary(), self.curve, percent(self.found.confidence)
+        cases = {
+            f"Random fire, {sure} sure": "cut_per_year",
+            f"Fires foreseen, {sure} sure": "hindsight_cut_per_year",
+            "Average fire": "cut_per_year_mean_fire",
+            "No fire": "cut_per_year_no_fire",
+        }
+        cuts = np.array([summary[key] for key in cases.values()], float)
         columns = [
             parts.text("Under", cases),
             numbers("Per year\nm3", cuts),
@@ -109,32 +155,37 @@ class AllowableReport(ScenarioReport):
             parts.bars(np.nan_to_num(cuts)),
         ]
         yield View("Highest steady cut", columns)
-        # The regular steps and the answer, from the last step that always holds.
-        cut, steps = curve["cut_per_year"], CURVE * self.found.mean_fire / self.years
-        rows = np.flatnonzero(np.isin(cut, [*steps, cuts[0]]))
+
+        # The even steps and the answer, from the last step of those that always hold.
+        rows = np.flatnonzero([p.is_step or p is self.found.nearest for p in self.found.curve])
         rows = rows[max(int((curve["confidence"][rows] < 1).argmax()) - 1, 0) :]
         columns = [
-            numbers("Cut per year\nm3", cut[rows]),
+            numbers("Cut per year\nm3", curve["cut_per_year"][rows]),
             numbers("Mean final stock\nm3", curve["final_growing_stock"][rows]),
             shares("Holds in\nfutures", curve["confidence"][rows], ".1%"),
             parts.bars(curve["confidence"][rows], full=1),
         ]
         note = "These are the futures of the search, not the fresh ones."
         yield View("Cut against risk", columns, note + " Smaller cuts always held." * bool(rows[0]))
+        yield from self.account.views()
 
     def charts(self) -> Iterator[Chart]:
         summary, curve, best = self.summary(), self.curve, self.found.best
-        cut, average = curve["cut_per_year"], [summary["cut_per_year_mean_fire"]] * 2
-        risk = [
-            Series("Chance of failing", cut, 100 * (1 - curve["confidence"]), colour=5),
-            Series("Even flow under average fire", average, [0, 100], "dashed", None),
-        ]
+        cut = curve["cut_per_year"]
+        risk = [Series("Chance of failing", cut, 100 * (1 - curve["confidence"]), colour=5)]
+        if (average := summary["cut_per_year_mean_fire"]) is not None:
+            risk.append(
+                Series("Steady cut at average fire", [average] * 2, [0, 100], "dashed", None)
+            )
+        if (bound := summary["hindsight_cut_per_year"]) is not None:
+            failing = [100 * (1 - self.found.confidence)]
+            risk.append(Series("With every fire foreseen", [bound], failing, "point", 1))
         stock = [Series("Mean final stock", cut, curve["final_growing_stock"], colour=2)]
         if best:
             at = [best.cut / self.years]
             risk.append(Series("Allowable cut", at, [100 * (1 - best.confidence)], "point"))
             stock.append(Series("Allowable cut", at, [best.final_stock], "point"))
-        note = "A future fails if any period lacks the volume or breaks a limit."
+        note = "A future fails if any period lacks the volume or breaks a hard limit."
         x_label = "Steady cut (m³ a year)"
         yield Chart("Cut against risk", x_label, "% of futures that fail", {"": risk}, note=note)
         yield Chart("Growing stock left at the end", x_label, "m³", {"": stock})

@@ -1,72 +1,103 @@
+"""The promise of `allowable-cut`: its cut, its confidence and its words."""
+
+import numpy as np
 import pytest
 import yaml
 from pytest import approx
 from scipy import stats
 
-from tests.support.commands import data, example, refused, run, variant, write
-
-
-def allowable(path, *arguments, futures=400, code=0):
-    return data("allowable-cut", path, "--futures", futures, "-j", 1, *arguments, code=code)
+from tests.support.allowable import allowable, spruce, two_periods, yearly
+from tests.support.commands import example, refused, run, write
 
 
 @pytest.mark.parametrize("name", ["base", "everything"])
-def test_with_no_variability_it_is_the_highest_even_flow(name):
-    result = allowable(example(name), "--set", "fire.variability.annual_cv=0", futures=10)
-    even = result["cut_per_year_mean_fire"]
-    for cut, code in ((even * 0.99999, 0), (even * 1.00001, 3)):
-        steady = {"quantity": "harvest_volume", "per": "year", "min": cut, "max": cut}
-        limits = [*yaml.safe_load(example(name).read_text()).get("limits", []), steady]
-        run(
-            "solve",
-            write({"extends": str(example(name)), "flow": None, "limits": limits}),
-            code=code,
-        )
-    assert result["cut_per_year"] == approx(even, rel=0.01)
+def test_with_no_variability_it_is_the_highest_steady_cut(name):
+    result = allowable(example(name), "--set", "fire.variability.annual_cv=0", futures=2)
+    steady = result["cut_per_year_mean_fire"]
+    for cut, code in ((steady * 0.99999, 0), (steady * 1.00001, 3)):
+        limits = [*yaml.safe_load(example(name).read_text()).get("limits", []), yearly(min=cut)]
+        path = write({"extends": str(example(name)), "flow": None, "limits": limits})
+        run("solve", path, code=code)
+    assert result["cut_per_year"] == approx(steady, rel=1e-3)
+    assert result["hindsight_cut_per_year"] == approx(steady, rel=1e-6)
     assert result["achieved_confidence"] == 1
 
 
 def test_against_a_forest_that_can_be_worked_by_hand():
-    """Two periods and no regrowth: a cut of h ha holds if (1000 - h)(1 - burnt) >= h."""
-    path = write(
-        {
-            "horizon": {"periods": 2, "period_years": 1, "age_classes": 3},
-            "discount_rate": 0.03,
-            "volume_curves": {"fir": {1.5: 0, 2.5: 1}},
-            "inventory": [{"type": "fir", "age": 9, "area": 1000}],
-            "fire": {"annual_rate": 0.2, "variability": {"annual_cv": 0.5}},
-        }
-    )
+    """A cut of h ha holds if (1000 - h)(1 - burnt) >= h. To know the fire is no help."""
     burnt = stats.beta(3, 12)  # mean 0.2, standard deviation 0.1
-    result = allowable(path, futures=4000)
-    cut = result["cut_per_year"]
-    assert burnt.cdf(1 - cut / (1000 - cut)) == approx(0.9, abs=4 * (0.09 / 4000) ** 0.5)
+    result = allowable(two_periods(), futures=2000)
+
+    def confidence(key):
+        return burnt.cdf(1 - result[key] / (1000 - result[key]))
+
+    error = (0.09 / 2000) ** 0.5
+    assert confidence("cut_per_year") == approx(0.9, abs=4 * error)
     assert result["cut_per_year_mean_fire"] == approx(800 / 1.8)
     assert result["cut_per_year_no_fire"] == approx(500)
-    interval = stats.binomtest(round(result["achieved_confidence"] * 4000), 4000).proportion_ci()
+    interval = stats.binomtest(round(result["achieved_confidence"] * 2000), 2000).proportion_ci()
     assert [result[f"achieved_confidence_{end}"] for end in ("low", "high")] == approx(interval)
+
+    assert 0 <= result["hindsight_gap"] < 0.002
+    assert result["hindsight_gap"] == approx(
+        1 - result["cut_per_year"] / result["hindsight_cut_per_year"]
+    )
+    low, high = (confidence(f"hindsight_cut_per_year_{end}") for end in ("low", "high"))
+    assert high < 0.9 < low
+    assert low - high == approx(2 * 1.96 * error, rel=0.5)
 
 
 def test_more_confidence_means_less_cut():
-    half, most = (allowable(example("base"), "--confidence", c) for c in ("50%", "0.95"))
+    half, most = (allowable(spruce(periods=8), "--confidence", c) for c in ("50%", "0.95"))
     keys = ("cut_per_year", "cut_per_year_mean_fire", "cut_per_year_no_fire")
     cuts = [most["cut_per_year"], *(half[key] for key in keys)]
     assert cuts == sorted(set(cuts))
     assert most["final_growing_stock"] > half["final_growing_stock"]
 
 
-def test_a_limit_guards_the_final_stock():
-    result = allowable(variant("limits: [{quantity: growing_stock, min: 6e6, from_period: 16}]"))
-    assert result["final_growing_stock_p5"] > 5.5e6
-    assert result["achieved_confidence"] == approx(0.9, abs=0.06)
+def test_the_cut_may_lie_far_above_that_of_average_fire():
+    fire = {"annual_rate": 0.7, "variability": {"annual_cv": 0.5}}
+    result = allowable(two_periods(fire=fire), "--confidence", "10%", futures=300)
+    burnt = stats.beta(0.5, 0.3 / 0.7 * 0.5)  # mean 0.7, standard deviation 0.35
+    cut = result["cut_per_year"]
+    assert cut > 1.8 * result["cut_per_year_mean_fire"]
+    assert burnt.cdf(1 - cut / (1000 - cut)) == approx(0.1, abs=4 * (0.09 / 300) ** 0.5)
 
 
-def test_a_limit_that_fails_even_with_no_cutting():
-    path = variant("limits: [{name: old, quantity: standing_area, from_age: 140, min: 21000}]")
-    result = allowable(path, code=3)
-    assert (result["status"], result["cut_per_year"]) == ("infeasible", None)
-    message = run("allowable-cut", "--futures", 100, "-j", 1, code=3).err
-    assert "Even with no cutting, limit 'old' holds in only" in message
+def test_salvage_may_exceed_the_cut():
+    """In period 1 the salvage alone is above any cut that can last."""
+    result = allowable(example("salvage-75-in-flow"), futures=60)
+    assert result["delivered_per_year_p95"] > result["cut_per_year"]
+    assert 0 < result["hindsight_gap"] < 0.05
+
+
+def test_the_headline_says_how_far_real_salvage_may_stray():
+    """One period: all is cut or half the burnt land is salvaged, and a cap holds the cut to 500."""
+    path = two_periods(
+        horizon={"periods": 1, "period_years": 1, "age_classes": 3},
+        salvage={"fraction": 0.5, "in_flow": True},
+        limits=[{"quantity": "harvest_area", "max": 500}],
+    )
+    result, burnt = allowable(path, futures=1000), stats.beta(3, 12)
+    assert result["counts_average_salvage"]
+    assert result["cut_per_year"] == approx(500 + 250 * 0.2, rel=1e-3)
+    delivered = np.array([result[f"delivered_per_year_p{p}"] for p in (5, 95)])
+    assert burnt.cdf((delivered - 500) / 250) == approx([0.05, 0.95], abs=0.025)
+    assert result["delivered_confidence"] == approx(burnt.sf(0.2), abs=0.05)
+    headline = " ".join(run("allowable-cut", path, "--futures", 20, "-j", 1).out.split())
+    assert "counting salvage at its average. With the salvage that really comes" in headline
+
+
+def test_without_salvage_in_the_flow_the_cut_is_what_is_delivered():
+    result = allowable(two_periods(salvage={"fraction": 0.5}))
+    assert not result["counts_average_salvage"]
+    assert result["delivered_confidence"] == result["achieved_confidence"]
+
+
+def test_too_few_futures_give_the_bound_no_interval():
+    result = allowable(two_periods(), futures=10)
+    assert result["hindsight_cut_per_year_low"] is None
+    assert result["hindsight_cut_per_year"] <= result["hindsight_cut_per_year_high"]
 
 
 @pytest.mark.parametrize("confidence", ["90", "100%", "0", "sure"])

@@ -1,0 +1,1 @@
+"""The highest steady cut that holds in a given share of futures, and a bound on it."""

@@ -1,0 +1,93 @@
+"""Choose a cutting rule, search for its highest safe cut, bound it, and test it afresh."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fireharvest.errors import InfeasibleError
+from fireharvest.forest.arrays import Forest
+from fireharvest.risk.allowable.guides import Guide, guarded_guides, plan_guide
+from fireharvest.risk.allowable.hindsight import Hindsight, hindsight
+from fireharvest.risk.allowable.no_cut import why_no_plan
+from fireharvest.risk.allowable.pilot import best_rule
+from fireharvest.risk.allowable.search import CurvePoint, Search
+from fireharvest.risk.allowable.terms import Terms
+from fireharvest.risk.allowable.trials import Futures, Outcomes
+from fireharvest.risk.fires import Fires
+from fireharvest.risk.workers import Workers
+
+SEARCH, FRESH, SPREAD = 1, 2, 3  # streams of futures
+
+
+@dataclass(frozen=True)
+class AllowableCut:
+    """Cuts are in m3 a period."""
+
+    terms: Terms
+    confidence: float
+    futures: int
+    seed: int
+    best: CurvePoint | None  # None if no cut holds often enough
+    nearest: CurvePoint  # the best, or else the cut that holds most often
+    curve: list[CurvePoint]
+    hindsight: Hindsight
+    mean_fire: float | None  # None if no plan meets the limits under that fire
+    no_fire: float | None
+    fresh: Outcomes  # of the nearest cut, in futures that the search did not see
+    uncut: Outcomes  # of no cutting, in the same futures
+
+
+def allowable_cut(
+    fires: Fires,
+    confidence: float,
+    count: int,
+    workers: Workers,
+    progress: Callable[[float], None],
+) -> AllowableCut:
+    terms = Terms.of(fires.forest)
+    mean_fire = _guide(terms, terms.forest)
+    no_fire = _guide(
+        terms, replace(terms.forest, burn=np.broadcast_to(0.0, terms.forest.burn.shape))
+    )
+    # Most futures may have less fire than the average, so a cut may hold where no plan does.
+    if (plain := mean_fire or no_fire) is None:
+        raise why_no_plan(terms)
+    level = plain.level or (no_fire or plain).level
+
+    futures = Futures(fires, SEARCH, count, workers)
+    guides = [plain, *guarded_guides(terms, plain, fires, SPREAD)]
+    rule = best_rule(terms, guides, futures, confidence, level)
+    progress(0.1)
+    search = Search(rule, futures, confidence)
+    search.sweep(level, progress=lambda share: progress(0.1 + 0.45 * share))
+    search.refine()
+    if mean_fire is None and search.best is None:
+        raise why_no_plan(terms)
+    progress(0.7)
+    bound = hindsight(search, plain)
+    search.reach(bound.cut or 0.0)
+    progress(0.95)
+
+    fresh = replace(futures, stream=FRESH)
+    return AllowableCut(
+        terms=terms,
+        confidence=confidence,
+        futures=count,
+        seed=fires.seed,
+        best=search.best,
+        nearest=search.nearest,
+        curve=search.curve,
+        hindsight=bound,
+        mean_fire=mean_fire.level if mean_fire else None,
+        no_fire=no_fire.level if no_fire else None,
+        fresh=fresh.outcomes(rule, search.nearest.cut),
+        uncut=fresh.outcomes(rule, None),
+    )
+
+
+def _guide(terms: Terms, forest: Forest) -> Guide | None:
+    with suppress(InfeasibleError):
+        return plan_guide(terms, forest)
+    return None

@@ -1,0 +1,126 @@
+"""An upper bound on the steady cut of each future, were all its fires known.
+
+Put prices of at least 0 on each period's flow, adding to 1, and on each row. No plan's steady cut
+is above what the best policy earns at those prices, which one recursion finds. A small LP for each
+future mixes the policies found so far, and proposes better prices. Every round's bound is valid.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from fireharvest.forest.arrays import Floats, Forest, add_up
+from fireharvest.forest.dynamics import Land, Policy, act
+from fireharvest.forest.recursion import Options, action_values, look_ahead, standing_value
+from fireharvest.risk.allowable.course import counts_salvage, follow_futures
+from fireharvest.risk.allowable.master import Master
+from fireharvest.risk.allowable.outlook import by_state
+from fireharvest.solver.requirements import Requirements
+
+MOST_ROUNDS, NEAR_ENOUGH = 100, 1e-3
+SMOOTHING = 0.8  # prices are tried this near to the best so far
+
+
+@dataclass(frozen=True)
+class Foresight:
+    forest: Forest
+    rows: Requirements
+    at_risk: list[sparse.csr_array]  # by period, (rows, states): see `_fire_damage`
+    duals: Floats  # (N + rows,) the first prices to try, on each flow and then on each row
+
+    def bounds(self, burns: Floats, excused: Floats, low_enough: float) -> Floats:
+        """(futures,) m3 a period, for (N, futures, S, k) burns. A row may be short by what is
+        `excused`. Work on a future stops once its bound is `low_enough`."""
+        count, periods = len(excused), self.forest.periods
+        masters = [Master(self.forest, self.rows) for _ in range(count)]
+        bound, best = np.full(count, np.inf), np.tile(self.duals, (count, 1))
+        duals, open_ = best.copy(), np.arange(count)
+        for _ in range(MOST_ROUNDS):
+            columns = self._best_columns(burns[:, open_], duals[open_])
+            columns[:, periods:] += excused[open_]
+            for future, column in zip(open_.tolist(), columns, strict=True):
+                if (earned := float((duals[future] * column).sum())) < bound[future]:
+                    bound[future], best[future] = earned, duals[future]
+                proposed = masters[future].improve(column)
+                duals[future] = SMOOTHING * best[future] + (1 - SMOOTHING) * proposed
+            reached = np.array([master.level for master in masters])
+            open_ = np.flatnonzero((bound > low_enough) & (bound - reached > NEAR_ENOUGH * bound))
+            if not len(open_):
+                break
+        return bound
+
+    def _best_columns(self, burns: Floats, duals: Floats) -> Floats:
+        """(futures, N + rows): the flows and surpluses of the policy that earns most."""
+        forest, damage = self.forest, np.zeros((len(duals), len(self.rows)))
+        policy = self._best_policies(burns, duals)
+
+        def choose(period: int, land: Land, _totals: Floats) -> Floats:
+            acted: Floats = land.roaded[:, None] * policy.acts[period]
+            if self.at_risk[period].nnz:
+                exposed = Land(act(forest, period, land.roaded, acted)[0], land.unroaded)
+                damage[:] += self._fire_damage(period, burns[period], exposed)
+            return acted
+
+        courses = follow_futures(
+            forest, len(duals), burns.__getitem__, choose, policy.mix, policy.removing
+        )
+        surplus = self.rows.surplus(courses.totals) + damage
+        return np.hstack([forest.flow_volumes(courses.totals), surplus])
+
+    def _best_policies(self, burns: Floats, duals: Floats) -> Policy:
+        """With an axis of futures after the first, in each part."""
+        forest, futures = self.forest, len(duals)
+        on_rows = duals[:, forest.periods :]
+        on_totals = self.rows.coefficients * on_rows[..., None]
+        prices = add_up(self.rows.totals, on_totals, forest.total_count)
+        forest.flow_volumes(prices)[:] += duals[:, : forest.periods]
+        by_tally = forest.by_tally(prices)
+
+        acts = np.zeros((forest.periods, futures, len(forest.actions), *forest.volume.shape), bool)
+        mix = np.zeros((forest.periods, futures, *forest.routes.shares.shape))
+        removing = np.zeros((len(forest.removals), futures))
+        value = standing_value(forest, by_tally[..., -1])
+        for t in reversed(range(forest.periods)):
+            _offer_removals(forest, t, prices, value, removing)
+            now = by_tally[..., t]
+            ahead = look_ahead(forest, t, value, count_payoffs=False)
+            hold, mix[t] = ahead.hold(burns[t]), ahead.mix
+            if counts_salvage(forest):  # at its average, as for the cut that is being bounded
+                salvage = look_ahead(forest, t, np.zeros(value.shape), now, count_payoffs=False)
+                hold += salvage.hold(forest.burn[t])
+            if self.at_risk[t].nnz:
+                hold += self._damage_value(t, burns[t], on_rows)
+            worths = action_values(forest, t, hold, ahead.restart, now, count_payoffs=False)
+            value = standing_value(forest, now, Options(worths, hold, ahead.mix).choose(acts[t]))
+        return Policy(acts, mix, removing)
+
+    def _fire_damage(self, period: int, burn: Floats, exposed: Land) -> Floats:
+        """(futures, rows) the harm that fire does a soft row by straying from its average. No cut
+        may take such a row below its floor, so it can end there only by this harm."""
+        excess, harm = burn - self.forest.burn[period], 0.0
+        for sign in (1, -1):
+            strayed = np.maximum(sign * excess, 0)
+            area = Land(exposed.roaded * strayed, exposed.unroaded * strayed[:, None])
+            harm += (sign * self.at_risk[period]).maximum(0) @ by_state(area)
+        return np.transpose(harm)
+
+    def _damage_value(self, period: int, burn: Floats, duals: Floats) -> Floats:
+        """(futures, S, k): what a roaded hectare earns from that harm, at the rows' duals."""
+        excess, value = burn - self.forest.burn[period], np.zeros(burn.shape)
+        for sign in (1, -1):
+            worth = duals @ (sign * self.at_risk[period]).maximum(0)
+            value += worth[:, : burn[0].size].reshape(burn.shape) * np.maximum(sign * excess, 0)
+        return value
+
+
+def _offer_removals(
+    forest: Forest, period: int, prices: Floats, value: Floats, removing: Floats
+) -> None:
+    """The first removal that bids more for land than it is worth later takes all of it."""
+    for index, removal in reversed(list(enumerate(forest.removals))):
+        if removal.period == period:
+            worth = value[:, removal.stratum, removal.age_class]
+            bid = prices[:, forest.removal_total(index)]
+            removing[index, bid > worth] = np.inf
+            np.maximum(worth, bid, out=worth)

@@ -1,0 +1,100 @@
+"""Plans for the highest steady cut at average fire. A cutting rule follows one of them."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fireharvest.errors import InfeasibleError
+from fireharvest.forest.arrays import Floats, Forest
+from fireharvest.forest.dynamics import Course, Policy, as_shares, follow, planned_removals
+from fireharvest.forest.recursion import step_back
+from fireharvest.risk.allowable.course import Burn, burning, by_shares, follow_futures
+from fireharvest.risk.allowable.terms import Terms
+from fireharvest.risk.fires import Fires
+from fireharvest.solver.plan import Plan
+from fireharvest.solver.requirements import DUST
+from fireharvest.solver.solve import solve_forest
+
+MARGINS = (0.75, 1.5, 3.0)  # in standard deviations of a row under random fire
+MOST_MARGIN = 0.8  # of the room that a row has with no cutting
+SPREAD_FUTURES = 40
+
+
+@dataclass(frozen=True)
+class Guide:
+    level: float  # m3 in every period, at least
+    policy: Policy
+    course: Course
+    values: Floats  # (N+1, S, k) what a hectare adds to the level
+    duals: Floats  # of the planning rows
+    margins: Floats  # by which it was to overshoot each row of the terms
+
+
+def plan_guide(terms: Terms, forest: Forest, margins: Floats | None = None) -> Guide:
+    """`forest` is that of the terms, or the same under other fire. A soft limit must end no worse
+    than it would with no cutting, but a soft minimum on the harvest is met as nearly as can be."""
+    rows, margins = terms.rows, np.zeros(len(terms.rows)) if margins is None else margins
+    is_pursued = terms.is_soft & terms.is_harvest & terms.of_key("min")
+    forgiven = rows.short(uncut_totals(forest)) * (terms.is_soft & ~is_pursued)
+    edits = {
+        "floor": rows.floor - forgiven + margins * ~terms.is_removal,
+        "penalty": np.where(is_pursued, 0, np.inf),
+        "effort": is_pursued / rows.per_hectare,
+    }
+    planning = {name: getattr(terms.planning, name).copy() for name in edits}
+    for name, column in planning.items():
+        column[terms.is_term] = edits[name]
+    plan = solve_forest(forest, requirements=replace(terms.planning, **planning), break_ties=False)
+    level = float(forest.flow_volumes(plan.course.totals).min())
+    level *= level > terms.no_volume
+    policy = replace(plan.policy, mix=_complete_mix(plan))
+    return Guide(level, policy, plan.course, plan.dual_values, plan.duals, margins)
+
+
+def guarded_guides(terms: Terms, plain: Guide, fires: Fires, stream: int) -> Iterator[Guide]:
+    """The plain plan runs a hard limit down to its bound, where any bad fire breaks it. Plans that
+    overshoot the rows that fire can break give safer rules."""
+    forest, rows = terms.forest, terms.rows
+    is_exposed = ~terms.is_soft & (~terms.is_harvest | terms.of_key("min"))
+    if not is_exposed.any():
+        return
+    burn = burning(fires, fires.quantiles(range(SPREAD_FUTURES), stream))
+    choose = by_shares(plain.policy.acts)
+    totals = follow_futures(forest, SPREAD_FUTURES, burn, choose, plain.policy.mix).totals
+    spread = rows.surplus(totals).std(0) * is_exposed
+    room = rows.surplus(uncut_totals(forest))
+    most = np.where(room < 0, np.inf, MOST_MARGIN * room)
+    spread[terms.is_removal], most[terms.is_removal] = _removal_spread(forest, burn), np.inf
+    with suppress(InfeasibleError):
+        for deviations in MARGINS if spread.max() > DUST * forest.total_area else ():
+            yield plan_guide(terms, forest, np.minimum(deviations * spread, most))
+
+
+def _removal_spread(forest: Forest, burn: Burn) -> Floats:
+    """(removals,) ha: how much fire makes the land that is kept for each one vary."""
+    spread, left = np.zeros(len(forest.removals)), 1.0
+    for t in range(forest.periods if forest.removals else 0):
+        left = left * (1 - burn(t).max(-1))
+        varies = as_shares(left.std(0), left.mean(0))
+        for index, removal in enumerate(forest.removals):
+            if removal.period == t:
+                spread[index] = removal.area * varies[removal.stratum]
+    return spread
+
+
+def uncut_totals(forest: Forest) -> Floats:
+    acts = np.zeros((forest.periods, len(forest.actions), 1, 1))
+    mix = np.broadcast_to(forest.routes.shares, (forest.periods, *forest.routes.shares.shape))
+    return follow(forest, Policy(acts, mix, planned_removals(forest))).totals
+
+
+def _complete_mix(plan: Plan) -> Floats:
+    """Routes that the plan never uses may be used under other fires, so they take the best."""
+    mix = plan.policy.mix.copy()
+    for t, step in enumerate(plan.course.steps):
+        unused = step.planted.sum(1) == 0
+        best = step_back(plan.forest, t, plan.dual_values[t + 1], count_payoffs=False).mix
+        mix[t, unused] = best[unused]
+    return mix

@@ -1,0 +1,115 @@
+"""The cut that would hold at the confidence with every fire known. No policy can beat it."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy.special import bdtr
+
+from fireharvest.forest.arrays import Bools, Floats, Ints
+from fireharvest.risk.allowable.course import counts_salvage
+from fireharvest.risk.allowable.foresight import Foresight
+from fireharvest.risk.allowable.guides import Guide, uncut_totals
+from fireharvest.risk.allowable.rule import Rule
+from fireharvest.risk.allowable.search import Search
+from fireharvest.risk.allowable.terms import Terms
+from fireharvest.risk.allowable.trials import CELLS_PER_BATCH, Futures, excused
+from fireharvest.risk.fires import Fires
+
+SPARE = 0.1  # more futures are bounded than the ranks need, as hindsight orders them differently
+MOST_PER_TASK = 40
+
+
+@dataclass(frozen=True)
+class Hindsight:
+    """In m3 a period. None is where no cut can hold, or beyond what so few futures can show."""
+
+    cut: float | None
+    low: float | None
+    high: float | None
+    left_out: list[str]  # soft limits that the bound does not use, which makes it higher
+
+
+def hindsight(search: Search, guide: Guide) -> Hindsight:
+    """The quantile of each future's bound. Only the worst futures bear on it. Any other counts as
+    unbounded, so a wrong guess at which they are can only raise the result."""
+    terms, futures = search.rule.terms, search.futures
+    low, rank, high = _ranks(futures.count, search.confidence)
+    worst = search.worst_first[: int((high + 1) * (1 + SPARE)) + 1]
+    # Hindsight does no worse than the rule, so a future with a lower bound is below every rank.
+    held = [p.cut for p in search.curve if round((1 - p.confidence) * futures.count) <= max(low, 0)]
+    ordered = np.sort(future_bounds(search.rule, guide, futures, worst, max(held, default=0)))
+
+    def at(position: int) -> float | None:
+        if not 0 <= position < futures.count or ordered[position] < -terms.no_volume:
+            return None
+        return float(ordered[position]) if ordered[position] > terms.no_volume else 0.0
+
+    unused = terms.rows.setting[~_is_used(terms)]
+    left_out = [*dict.fromkeys(terms.rows.settings[setting].name for setting in unused)]
+    return Hindsight(at(rank), at(low), at(high), left_out)
+
+
+def future_bounds(
+    rule: Rule, guide: Guide, futures: Futures, which: Ints, low_enough: float = 0.0
+) -> Floats:
+    """m3 a period that no policy can beat in each of some futures. Below 0, no cut holds there."""
+    terms, foresight = rule.terms, _foresight(rule, guide)
+    task = partial(_bounds, terms, foresight, rule.mix, futures.fires, futures.stream, low_enough)
+    size = max(min(CELLS_PER_BATCH // terms.forest.volume.size, MOST_PER_TASK), 1)
+    return np.concatenate(futures.workers.map(task, np.split(which, range(size, len(which), size))))
+
+
+def _ranks(futures: int, confidence: float) -> tuple[int, int, int]:
+    """Counting from the worst future: the one that sets the cut, between the two whose cuts make a
+    95% interval for it, whatever their distribution. Those may lie beyond the futures."""
+    counts = np.arange(futures + 1)
+    rank = int(np.count_nonzero((futures - counts[1:]) / futures >= confidence))
+    below = bdtr(counts, futures, 1 - confidence)
+    return int(np.searchsorted(below, 0.025)) - 1, rank, int(np.searchsorted(below, 0.975))
+
+
+def _is_used(terms: Terms) -> Bools:
+    """The rows that every policy must meet, at least once fire's share of a breach is excused."""
+    forest = terms.forest
+    met_by_no_cut = terms.of_key("max", "max_share", "min_share") & (not counts_salvage(forest))
+    # With these, what no more cutting would leave is itself up to the policy.
+    is_foreseeable = not (forest.removals or forest.routes.is_choice.any())
+    return np.asarray(~terms.is_soft | np.where(terms.is_harvest, met_by_no_cut, is_foreseeable))
+
+
+def _foresight(rule: Rule, guide: Guide) -> Foresight:
+    """A soft row on the land may lack what it would with no cutting, and what the rule credits to
+    later cuts. Removals get their other side, since the recursion would take any area."""
+    terms, planning = rule.terms, rule.terms.planning
+    forgiven = terms.rows.short(uncut_totals(terms.forest)) * (terms.is_soft & ~terms.is_harvest)
+    for watch in rule.watches:
+        forgiven[watch.outlook.rows] += watch.repair * watch.restrains
+    used = _is_used(terms)
+    rows = replace(terms.rows, floor=terms.rows.floor - forgiven).only(used)
+    rows = rows.followed_by(planning.only(planning.is_firm))
+    at_risk = [watch.outlook.at_risk[used] for watch in rule.watches]
+    for losses in at_risk:
+        losses.resize(len(rows), losses.shape[1])
+
+    flows = guide.duals[planning.of_kind("steady")]
+    duals = [flows, guide.duals[terms.is_term][used], guide.duals[planning.is_firm]]
+    if not flows.sum():
+        duals = [np.ones(len(flows)), np.zeros(len(rows))]
+    return Foresight(terms.forest, rows, at_risk, np.concatenate(duals) / duals[0].sum())
+
+
+def _bounds(
+    terms: Terms,
+    foresight: Foresight,
+    mix: Floats,
+    fires: Fires,
+    stream: int,
+    low_enough: float,
+    futures: Ints,
+) -> Floats:
+    quantiles = np.concatenate([fires.quantiles(range(f, f + 1), stream) for f in futures.tolist()])
+    burns = np.array([fires.burn(t, quantiles[:, t]) for t in range(terms.forest.periods)])
+    lacking = excused(terms, fires, quantiles, mix)[:, _is_used(terms)]
+    lacking = np.pad(lacking, [(0, 0), (0, len(foresight.rows) - lacking.shape[1])])
+    return foresight.bounds(burns, lacking, low_enough - terms.no_volume)

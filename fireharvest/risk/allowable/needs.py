@@ -1,0 +1,93 @@
+"""How much each row needs of a period's cut, given the land that a future has left."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from fireharvest.forest.arrays import Bools, Floats, Forest
+from fireharvest.forest.dynamics import Land
+from fireharvest.risk.allowable.guides import Guide
+from fireharvest.risk.allowable.outlook import Outlook
+from fireharvest.risk.allowable.terms import Terms
+from fireharvest.solver.requirements import Requirements
+
+
+@dataclass(frozen=True)
+class Needs:
+    """(rows, futures) the least that the cut is to add to each row. Below 0 it is room to spare."""
+
+    firm: Floats  # never less, or -inf
+    expected: Floats  # to meet the row at average fire; given up only to supply the cut
+    safe: Floats  # to keep a margin against fire as well; given up first
+
+    def below(self, first: "Needs") -> "Needs":
+        pairs = zip(vars(first).values(), vars(self).values(), strict=True)
+        return Needs(*(np.vstack(pair) for pair in pairs))
+
+
+@dataclass(frozen=True)
+class Watch:
+    """The rows that one period's cut can move, and what each asks of it."""
+
+    outlook: Outlook
+    rows: Requirements
+    must_hold: Bools  # a hard limit on a harvest that this cut settles
+    restrains: Bools  # a soft limit, which no cut may take further from being met
+    helps: sparse.csr_array  # (rows, states) the good that actions can do a row that cannot wait
+    margin: Floats
+    repair: Floats  # what the guide's later cuts add, so that this one may take it away
+    later_harvests: Floats  # what those of the guide add to a row, for each m3 of its steady cut
+
+    @classmethod
+    def of(cls, terms: Terms, guide: Guide, period: int, outlook: Outlook) -> "Watch":
+        at, course = outlook.rows, guide.course
+        rows, is_later = (
+            terms.rows.only(np.isin(np.arange(len(terms.rows)), at)),
+            terms.total_periods[at] > period,
+        )
+        is_harvest, is_soft = terms.is_harvest[at], terms.is_soft[at]
+        is_due = terms.due[at] == period
+        guided = rows.coefficients * course.totals[rows.totals]
+
+        step = course.steps[period]
+        land = Land(step.before.roaded[None], step.before.unroaded[None])
+        stopping = (
+            outlook.to_come(land)[:, 0] + outlook.effects @ step.acted[terms.forest.allowed(period)]
+        )
+        going_on = (guided * (terms.total_periods[at] >= period)).sum(1)
+        cannot_wait = is_harvest | (is_due & ~is_soft)
+        return cls(
+            outlook=outlook,
+            rows=rows,
+            must_hold=is_harvest & is_due & ~is_soft,
+            restrains=is_soft & (is_due | ~is_harvest),
+            helps=_by_state(terms.forest, period, outlook.effects.maximum(0), cannot_wait),
+            margin=guide.margins[at] * ~is_harvest,
+            repair=np.maximum(going_on - stopping, 0) * ~(is_harvest | is_due),
+            later_harvests=(guided * is_later).sum(1) * is_harvest / (guide.level or np.inf),
+        )
+
+    def needs(self, land: Land, totals: Floats, cuts: Floats) -> Needs:
+        """`totals` has those of the earlier periods, and `cuts` is each future's steady cut."""
+        surplus = self.rows.surplus(totals).T + self.outlook.to_come(land)
+        surplus += self.later_harvests[:, None] * cuts
+        must_hold, repair = self.must_hold[:, None], self.repair[:, None]
+        most_help = self.helps @ land.roaded.reshape(len(cuts), -1).T if self.helps.nnz else 0
+        within_reach = np.where(must_hold, np.inf, most_help)
+        no_worse = np.where(self.restrains[:, None], np.minimum(-surplus, 0) - repair, -np.inf)
+        return Needs(
+            firm=np.where(must_hold, -surplus, no_worse),
+            expected=np.minimum(-surplus, within_reach) - repair,
+            safe=np.minimum(self.margin[:, None] - surplus, within_reach) - repair,
+        )
+
+
+def _by_state(
+    forest: Forest, period: int, effects: sparse.csr_array, rows: Bools
+) -> sparse.csr_array:
+    """Those rows' effects, with the choices of one state added up."""
+    entries, size = effects.tocoo(), forest.volume.size
+    states, kept = np.flatnonzero(forest.allowed(period)) % size, rows[entries.row]
+    at = (entries.row[kept], states[entries.col[kept]])
+    return sparse.csr_array((entries.data[kept], at), (len(rows), size))

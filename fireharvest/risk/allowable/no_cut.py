@@ -1,0 +1,42 @@
+"""What to tell a user whose hard limits leave no cut."""
+
+from collections.abc import Iterable
+
+from fireharvest.errors import InfeasibleError
+from fireharvest.forest.limits import with_limits
+from fireharvest.risk.allowable.terms import Terms
+from fireharvest.solver.solve import solve_forest
+from fireharvest.words import listing
+
+
+def why_no_plan(terms: Terms) -> InfeasibleError:
+    """For a forest with no steady plan at average fire."""
+    forest, rows = terms.forest, terms.rows
+    soft = {rows.settings[at].index: rows.settings[at].name for at in rows.setting[terms.is_soft]}
+    limits = [limit for index, limit in enumerate(forest.limits) if index not in soft]
+    try:
+        solve_forest(with_limits(forest, limits), break_ties=False)
+    except InfeasibleError as error:
+        on_land = ~terms.is_soft & ~terms.is_harvest & ~terms.is_removal
+        names = [rows.settings[at].name for at in rows.setting[on_land]]
+        named = [name for name in dict.fromkeys(names) if name in error.message]
+        return InfeasibleError("\n".join([error.message, *offer(named)]), error.details)
+    message = (
+        "No cut holds, even at average fire. The hard limits or removals call for cutting that "
+        f"would leave a soft limit ({quoted_names(soft.values())}) further from being met than no "
+        "cutting would. Loosen one of them."
+    )
+    return InfeasibleError(message, {"shortfalls": [], "conflicts": [], "changes": []})
+
+
+def offer(names: list[str]) -> list[str]:
+    """The way out, if any of the limits at fault are on the standing forest."""
+    advice = (
+        f"With `best_effort: true` on {quoted_names(names)}, fire alone cannot fail a future: "
+        "such a limit only restrains the cut, as in a timber supply review."
+    )
+    return [advice] if names else []
+
+
+def quoted_names(names: Iterable[str]) -> str:
+    return listing(f"'{name}'" for name in names)

@@ -1,0 +1,63 @@
+"""Choose among cutting rules, by trying them in a few futures."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fireharvest.risk.allowable.guides import Guide
+from fireharvest.risk.allowable.rule import Rule
+from fireharvest.risk.allowable.search import Search
+from fireharvest.risk.allowable.terms import Terms
+from fireharvest.risk.allowable.trials import Futures
+
+PILOT_FUTURES = 150
+CHALLENGES = np.array([1.003, 1.01, 1.03])  # multiples of the leader's cut
+
+
+def best_rule(
+    terms: Terms, guides: list[Guide], futures: Futures, confidence: float, level: float
+) -> Rule:
+    """First the guide, and then the way in which it is followed."""
+    guide = guides[0]
+    pilot = _Pilot(Rule.following(terms, guide), futures.first(PILOT_FUTURES), confidence, level)
+    for other in guides[1:]:
+        if pilot.challenge(Rule.following(terms, other)):
+            guide = other
+    if len(terms.rows) or len(terms.forest.actions) > 1:
+        pilot.challenge(Rule.following(terms, guide, by_shares=False))
+    # Where the plan cuts above its level, that may be idle, or be what lets later periods hold.
+    pace = terms.forest.flow_volumes(guide.course.totals) / (guide.level or np.inf)
+    if pace.max() > 1.001:
+        pilot.challenge(replace(pilot.leader, pace=pace))
+    return pilot.leader
+
+
+@dataclass
+class _Pilot:
+    leader: Rule
+    futures: Futures
+    confidence: float
+    level: float
+    _lead: Search | None = None  # not made until there is a challenger
+
+    def challenge(self, rule: Rule) -> bool:
+        """Make it the leader if it does better."""
+        self._lead = self._lead or self._search(self.leader)
+        if best := self._lead.best:
+            holds = self.futures.trial(rule, best.cut * CHALLENGES).holds
+            if not (holds.mean(1) >= self.confidence).any():
+                return False
+        if _merit(search := self._search(rule)) <= _merit(self._lead):
+            return False
+        self.leader, self._lead = rule, search
+        return True
+
+    def _search(self, rule: Rule) -> Search:
+        search = Search(rule, self.futures, self.confidence)
+        search.sweep(self.level, every=2)
+        search.refine()
+        return search
+
+
+def _merit(search: Search) -> tuple[float, float]:
+    return search.best.cut if search.best else -1, search.nearest.confidence

@@ -1,0 +1,68 @@
+"""What a steady cut must respect: the limits and the land removals, as rows over the totals."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fireharvest.forest.arrays import Bools, Forest, Ints
+from fireharvest.forest.build import counting_volume
+from fireharvest.scenario.schema import Flow
+from fireharvest.solver.requirements import Requirements, requirements_of
+
+
+@dataclass(frozen=True)
+class Terms:
+    """A hard limit must hold for a future to count. A soft one only restrains the cut."""
+
+    forest: Forest  # counted in volume, with no flow rule
+    planning: Requirements  # every row of its plans
+
+    @classmethod
+    def of(cls, forest: Forest) -> "Terms":
+        forest = counting_volume(replace(forest, flow=Flow()))
+        return cls(forest, requirements_of(forest))
+
+    @cached_property
+    def is_term(self) -> Bools:
+        """Which of the planning rows are in `rows`."""
+        return ~self.planning.of_kind("steady") & ~self.planning.is_firm
+
+    @cached_property
+    def rows(self) -> Requirements:
+        """Those of the limits, and of each removal's least area."""
+        return self.planning.only(self.is_term)
+
+    @property
+    def no_volume(self) -> float:
+        """m3 a period that are only rounding."""
+        return 1e-7 * self.forest.total_area * self.forest.best_volume
+
+    def of_key(self, *keys: str) -> Bools:
+        return np.array([s.key in keys for s in self.rows.settings], bool)[self.rows.setting]
+
+    @cached_property
+    def is_removal(self) -> Bools:
+        return self.rows.of_kind("removal")
+
+    @cached_property
+    def is_harvest(self) -> Bools:
+        """Rows on what is cut. The others are on land, and earlier cuts bear on them too."""
+        limits = self.forest.limits
+        by_setting = [s.kind == "limit" and limits[s.index].is_harvest for s in self.rows.settings]
+        return np.array(by_setting, bool)[self.rows.setting]
+
+    @property
+    def is_soft(self) -> Bools:
+        return ~self.rows.is_hard
+
+    @cached_property
+    def total_periods(self) -> Ints:
+        """(rows, 2) the period of each total in the row, and -1 where it has no second."""
+        periods = self.forest.total_periods()[self.rows.totals]
+        return np.where(self.rows.coefficients != 0, periods, -1)
+
+    @cached_property
+    def due(self) -> Ints:
+        """The last period whose cut can move each row. Land is measured as a period starts."""
+        return np.asarray(self.total_periods.max(1) - ~(self.is_harvest | self.is_removal))

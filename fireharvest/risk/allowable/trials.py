@@ -1,0 +1,187 @@
+"""Try steady cuts in random futures."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy.special import betaincinv
+
+from fireharvest.forest.arrays import Bools, Floats
+from fireharvest.forest.dynamics import Land
+from fireharvest.risk.allowable.course import Courses, burning, follow_futures, no_cutting
+from fireharvest.risk.allowable.rule import Cutter, Rule
+from fireharvest.risk.allowable.terms import Terms
+from fireharvest.risk.fires import Fires
+from fireharvest.risk.workers import Workers, batches
+from fireharvest.solver.requirements import DUST, ROUNDING
+
+CELLS_PER_BATCH = 100_000  # so that the land stays in the processor's cache
+LEAST_CAPPED_BATCH = 150  # caps are worked an offer at a time, which costs less over many futures
+TASKS, LEAST_PER_TASK = 16, 50  # a task carries the whole rule with it, so there are few
+
+Progress = Callable[[float], None]  # called with the share that is done
+
+
+def quietly(_share: float) -> None:
+    """Progress that shows nothing."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Each of some cuts, tried in each of some futures."""
+
+    supplied: Bools  # (cuts, futures) the volume was there in every period
+    kept: Bools  # (cuts, futures) every hard limit and removal held
+    supply: Floats  # (cuts, futures) m3 of the cut that was there, over all periods
+    final_stock: Floats  # (cuts, futures) m3
+
+    @property
+    def holds(self) -> Bools:
+        return self.supplied & self.kept
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Clopper and Pearson's exact 95% interval for the confidence of a trial's one cut."""
+        held, failed = int(self.holds.sum()), int((~self.holds).sum())
+        low = float(betaincinv(held, failed + 1, 0.025)) if held else 0.0
+        return low, float(betaincinv(held + 1, failed, 0.975)) if failed else 1.0
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """One cut, or none, in detail."""
+
+    trial: Trial
+    breach: Floats  # (futures, rows)
+    delivered: Floats  # (futures, N) m3, with the salvage that really came
+    is_delivered: Bools  # (futures,) that reached the cut in every period
+
+
+@dataclass(frozen=True)
+class Futures:
+    """The first so many futures of one stream."""
+
+    fires: Fires
+    stream: int
+    count: int
+    workers: Workers
+
+    def first(self, most: int) -> "Futures":
+        return replace(self, count=min(self.count, most))
+
+    def trial(self, rule: Rule, cuts: Floats, progress: Progress = quietly) -> Trial:
+        task = partial(_try_cuts, rule, self.fires, self.stream, cuts)
+        return _joined(self.workers.map(task, self._tasks(), progress))
+
+    def outcomes(self, rule: Rule, cut: float | None) -> Outcomes:
+        parts = self.workers.map(
+            partial(_detail, rule, self.fires, self.stream, cut), self._tasks()
+        )
+        trials, breaches, deliveries = zip(
+            *(batch for part in parts for batch in part), strict=True
+        )
+        delivered = np.concatenate(deliveries)
+        is_delivered = _supplied(rule.terms, delivered, np.array([cut or 0.0]))
+        return Outcomes(_joined(trials), np.concatenate(breaches), delivered, is_delivered)
+
+    def _tasks(self) -> list[range]:
+        return batches(self.count, max(-(-self.count // TASKS), LEAST_PER_TASK))
+
+
+def excused(terms: Terms, fires: Fires, quantiles: Floats, mix: Floats) -> Floats:
+    """(futures, rows) what each removal would lack even with no cutting. A cut must not take land
+    that is to be removed, but fire may."""
+    forest = terms.forest
+    if not forest.removals:
+        return np.zeros((len(quantiles), len(terms.rows)))
+    burn = burning(fires, quantiles)
+    uncut = follow_futures(forest, len(quantiles), burn, no_cutting(forest), mix)
+    return terms.rows.short(uncut.totals) * terms.is_removal
+
+
+def _try_cuts(rule: Rule, fires: Fires, stream: int, cuts: Floats, futures: range) -> Trial:
+    cutter, parts = Cutter(rule), []
+    for quantiles in _in_batches(rule, fires.quantiles(futures, stream), len(cuts)):
+        courses = _cut_steadily(cutter, fires, quantiles, cuts, to_the_end=False)
+        parts.append(_judged(rule, fires, quantiles, cuts, courses)[0])
+    return _joined(parts)
+
+
+def _detail(
+    rule: Rule, fires: Fires, stream: int, cut: float | None, futures: range
+) -> list[tuple[Trial, Floats, Floats]]:
+    """For each batch: the trial, the breaches and the volumes delivered."""
+    forest, cutter, cuts = rule.terms.forest, Cutter(rule), np.array([cut or 0.0])
+    parts = []
+    for quantiles in _in_batches(rule, fires.quantiles(futures, stream), 1):
+        if cut is None:
+            burn = burning(fires, quantiles)
+            courses = follow_futures(forest, len(quantiles), burn, no_cutting(forest), rule.mix)
+        else:
+            courses = _cut_steadily(cutter, fires, quantiles, cuts, to_the_end=True)
+        trial, breach = _judged(rule, fires, quantiles, cuts, courses)
+        parts.append((trial, breach[0], courses.delivered))
+    return parts
+
+
+def _in_batches(rule: Rule, quantiles: Floats, cuts: int) -> list[Floats]:
+    together = CELLS_PER_BATCH // rule.terms.forest.volume.size
+    if any(queue.uses.nnz for queue in rule.queues):
+        together = max(together, LEAST_CAPPED_BATCH)
+    return np.array_split(
+        quantiles, min(-(-len(quantiles) * cuts // max(together, 1)), len(quantiles))
+    )
+
+
+def _cut_steadily(
+    cutter: Cutter, fires: Fires, quantiles: Floats, cuts: Floats, to_the_end: bool
+) -> Courses:
+    """Every cut in every future, side by side. A future that has failed is cut the quick way from
+    then on, unless its limits are to be followed `to_the_end`."""
+    terms = cutter.rule.terms
+    forest, asked = terms.forest, np.repeat(cuts, len(quantiles))
+    hard = ~terms.is_soft & ~terms.is_removal
+
+    def choose(period: int, land: Land, totals: Floats) -> Floats:
+        matters = np.ones(len(asked), bool)
+        if not to_the_end:
+            matters = _supplied(terms, forest.flow_volumes(totals)[:, :period], asked)
+            settled = terms.rows.only(hard & (terms.total_periods.max(1) < period))
+            matters &= ~settled.breach(totals).any(1)
+        return cutter.cut(period, land, totals, asked, matters)
+
+    burn = burning(fires, quantiles, len(cuts))
+    return follow_futures(forest, len(asked), burn, choose, cutter.rule.mix)
+
+
+def _supplied(terms: Terms, flows: Floats, asked: Floats) -> Bools:
+    """(futures,) whether each of the (futures, periods) flows reaches the cut."""
+    forest = terms.forest
+    least = asked * (1 - ROUNDING) - DUST * forest.total_area * forest.best_volume
+    return np.asarray((flows >= least[:, None]).all(1))
+
+
+def _judged(
+    rule: Rule, fires: Fires, quantiles: Floats, cuts: Floats, courses: Courses
+) -> tuple[Trial, Floats]:
+    """The trial, and the (cuts, futures, rows) breaches."""
+    terms, shape = rule.terms, (len(cuts), len(quantiles))
+    forest, asked = terms.forest, np.repeat(cuts, len(quantiles))
+    flows = forest.flow_volumes(courses.totals)
+    breach = terms.rows.breach(courses.totals).reshape(*shape, len(terms.rows))
+    lacking = (
+        excused(terms, fires, quantiles, rule.mix) + DUST * forest.total_area * terms.is_removal
+    )
+    trial = Trial(
+        supplied=_supplied(terms, flows, asked).reshape(shape),
+        kept=np.asarray(((breach <= lacking) | terms.is_soft).all(-1)),
+        supply=np.minimum(flows, asked[:, None]).sum(1).reshape(shape),
+        final_stock=courses.final_stock.reshape(shape),
+    )
+    return trial, breach
+
+
+def _joined(parts: Sequence[Trial]) -> Trial:
+    by_field = zip(*(vars(part).values() for part in parts), strict=True)
+    return Trial(*(np.concatenate(arrays, 1) for arrays in by_field))
