@@ -189,3 +189,10 @@ def test_a_real_stand_map(ages):
     assert total(rows, "cut_area") == approx(now["harvest_area"])
     assert total(rows, "cut_volume") == approx(now["harvest_volume"])
     assert not any(row["cut_share"] for row in rows if row["theme1"] == 0)
+
+
+def test_the_hedged_cut_adds_up_too():
+    scenario = on_strips(more="horizon: {periods: 4, inventory_ages: split}")
+    hedged = data("hedge", scenario, "--map", "plan.gpkg")
+    now = [row for row in hedged["schedule"] if row.get("period", 1) == 1]
+    assert 0 < total(rows_of(), "cut_area") == approx(total(now, "harvest_area"))
