@@ -1,12 +1,16 @@
 """Published figures, and those of other programs."""
 
+import subprocess
+import sys
+from itertools import product
+
 import pytest
 from pytest import approx
 
 import fireharvest
-from tests.support.commands import data, example, sets, shared, variant
-
-METHODS = ["lp", "decompose"]
+from tests.support.commands import data, example, sets, shared, variant, write
+from tests.support.reference_answers import BREACH, FOLDER, OBJECTIVES, STAND_VALUES, supply
+from tests.support.solving import METHODS, solve
 
 
 def test_stand_values_published_with_stocfor():
@@ -94,3 +98,37 @@ def test_all_cut_land_becomes_type_two_only_without_a_flow_rule():
 
     assert replanted("flow=null") == {"resistant"}
     assert replanted() == {"spruce", "resistant"}
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("name", "dropped", "objective"), OBJECTIVES)
+def test_timber_supply_objectives(name, dropped, objective, method):
+    path = write(supply(name, dropped)) if dropped else FOLDER / f"{name}.yaml"
+    result = fireharvest.solve(fireharvest.load(path), method=method)
+    assert (result.status, result.method) == ("optimal", method)
+    assert result.objective == approx(objective, rel=1e-6)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_old_forest_is_short_by_the_least_that_it_can_be(method):
+    result, short = solve(supply("cover"), method), 0
+    for unit, period in product(("east", "west"), range(1, 17)):
+        rows = [r for r in result.schedule if (r["unit"], r["period"]) == (unit, period)]
+        old = sum(r["area"] for r in rows if r["age"] >= 140)
+        short += max(0.15 * sum(r["area"] for r in rows) - old, 0)
+    assert short == approx(BREACH, abs=0.01)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_stand_values_allow_for_treatments(method):
+    rows = solve(supply("treatments"), method).shadow_values
+    pine = [r for r in rows if (r["period"], r["region"], r["type"]) == (12, "front", "pine")]
+    found = {row["age"]: row["stand_value"] for row in pine if row["age"] in STAND_VALUES}
+    assert found == approx(STAND_VALUES, abs=5e-5)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_prince_george_in_ten_landscape_units(method):
+    subprocess.run([sys.executable, shared("tsa24/zones.py"), "10", "."], check=True)
+    result = fireharvest.solve(fireharvest.load("scenario.yaml"), method=method)
+    assert result.objective == approx(288_922_862.2, rel=1e-6)

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from fireharvest.risk.fires import Fires
-from tests.support.commands import data, example, run, sets, write
-from tests.support.random_scenarios import random_scenario
+from tests.support.commands import data, example, refused, run, sets, write
+from tests.support.random_scenarios import random_scenario, supply_scenario, with_a_plan
 from tests.support.reference import Reference
 
 CALM = "fire.variability.annual_cv=0"
@@ -120,3 +120,35 @@ def test_out_holds_every_trajectory_and_the_percentiles_are_theirs():
 def test_an_infeasible_scenario_is_explained():
     ran = run("simulate", example("base"), "--set", "flow.previous_harvest=9e6", "-j", 1, code=3)
     assert "flow.max_decrease" in ran.err
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_with_no_variability_a_timber_supply_analysis_is_its_plan(seed):
+    scenario = with_a_plan(supply_scenario(seed, without=["relative_to_last"]))
+    result, best = simulate(write(scenario), CALM, futures=1), Reference(scenario).best()
+    for key in ("planned_objective", "mean_objective", "hindsight_objective"):
+        assert result[key] == approx(best, rel=1e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_hindsight_is_at_least_feedback_in_a_timber_supply_analysis(seed):
+    path = write(with_a_plan(supply_scenario(seed, without=["relative_to_last"])))
+    varied = "fire.variability={annual_cv: 2, region_correlation: 0.5}"
+    outcomes = simulate(path, varied, futures=5, table=["--table", "outcomes"])["outcomes"]
+    assert len(outcomes) == 5
+    for row in outcomes:
+        assert row["hindsight_objective"] >= row["objective"] - 1e-7 * abs(row["objective"])
+
+
+@pytest.mark.parametrize(
+    ("override", "key"),
+    [
+        ("flow.relative_to=last", "flow.relative_to"),
+        (
+            "limits=[{quantity: growing_stock, max_decrease: 5%, relative_to: last}]",
+            "limits.0.relative_to",
+        ),
+    ],
+)
+def test_a_rule_tied_to_the_last_period_is_refused(override, key):
+    assert key in refused("simulate", example("base"), "--set", override, "-j", 1)

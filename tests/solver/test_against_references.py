@@ -7,11 +7,11 @@ import yaml
 from pytest import approx
 
 import fireharvest
-from tests.support.commands import example, write
+from tests.support.commands import example
 from tests.support.random_scenarios import random_scenario
 from tests.support.reference import Lp, Reference, scaled
+from tests.support.solving import METHODS, solve, solve_or_none
 
-METHODS = ["lp", "decompose"]
 VOLUMES = [0, 0, 16, 107, 217, 275, 298, 306]
 AREAS = [241, 125, 1404, 2004, 9768, 16385, 2815, 61995]
 SPRUCE = {
@@ -22,17 +22,6 @@ SPRUCE = {
     "fire": {"annual_rate": 0.01},
     "flow": {"max_decrease": 0.1, "max_increase": 0.1},
 }
-
-
-def solve(scenario, method="auto"):
-    return fireharvest.solve(fireharvest.load(write(scenario)), method=method)
-
-
-def solve_or_none(scenario, method="auto"):
-    try:
-        return solve(scenario, method)
-    except fireharvest.InfeasibleError:
-        return None
 
 
 def feasible_seeds(count):

@@ -4,12 +4,43 @@ import random
 
 from tests.support.random_scenarios_supply import FEATURES, with_supply_keys
 
-__all__ = ["FEATURES", "random_scenario", "supply_scenario"]
+__all__ = ["FEATURES", "awkward_scenario", "random_scenario", "supply_scenario", "with_a_plan"]
 
 
 def supply_scenario(seed, tiny=False, without=()):
     """A random scenario with zones, treatments and the other `FEATURES`, less those named."""
     return with_supply_keys(random_scenario(seed, tiny), seed, tiny, without)
+
+
+def with_a_plan(scenario):
+    """The scenario with every constraint made soft, so that no test passes by skipping."""
+    if scenario.get("flow"):
+        scenario["flow"].setdefault("penalty", 25)
+    for limit in scenario["limits"]:
+        if not limit.get("best_effort"):
+            limit.setdefault("penalty", 25)
+    return scenario | {"land_changes": [c for c in scenario["land_changes"] if c["area"] > 0]}
+
+
+def awkward_scenario(seed):
+    """Legal, but hard on a solver: fire near 0 or 100%, areas ten orders apart, limits of 0."""
+    draw = random.Random(f"awkward {seed}")
+    scenario = supply_scenario(seed) if seed % 2 else random_scenario(seed)
+    if draw.random() < 0.7:
+        rates = [{"annual_rate": 1e-9}, {"annual_rate": 1e-6}, {"period_rate": 0.999999}]
+        rules = scenario.get("fire", {}).get("rules", [])[:1]
+        scenario["fire"] = draw.choice([*rates, {"annual_rate": 0.3}]) | {"rules": rules}
+    if draw.random() < 0.6:
+        for row in scenario["inventory"]:
+            row["area"] = 10 ** draw.choice([-3, 7, draw.uniform(-3, 7)])
+    if draw.random() < 0.3:
+        scenario["regions"]["north"] = {"harvest_cost": 100_000}
+    if draw.random() < 0.6:
+        quantity = draw.choice(["harvest_volume", "harvest_area"])
+        where = draw.choice([{"type": "fir"}, {"region": "north"}, {"from_period": 2}])
+        bound = draw.choice([{"max": 0}, {"max": 0}, {"min": 0}, {"max": 0.001}])
+        scenario["limits"].append({"quantity": quantity} | where | bound)
+    return scenario
 
 
 def random_scenario(seed, tiny=False):

@@ -36,11 +36,11 @@ class Optimum(NamedTuple):
 class Reference(Land):
     def best(self, *arguments, **options):
         """The best objective, or None if there is no plan. It takes what `Program` does."""
-        optimum = self.optimum(*arguments, **options)
+        optimum = Program(self, *arguments, **options).solve()
         return optimum and optimum.objective
 
-    def optimum(self, *arguments, **options):
-        return Program(self, *arguments, **options).solve()
+    def optimum(self):
+        return Program(self).solve(with_volume=self.steady)
 
     def cases(self, limit):
         """The limit's places, each as {key of `each`: value}."""
@@ -230,7 +230,7 @@ class Program:
         assert self.first == 1 or not {"max_decrease", "max_increase"} & set(limit)
         self.add_changes(limit, periods, totals)
 
-    def solve(self):
+    def solve(self, with_volume=False):
         """Least breach, then the objective, then (for a steady cut) the most volume."""
         f, lp, breach = self.forest, self.lp, 0.0
         objective = total = lp.earnings + self.penalties
@@ -245,7 +245,7 @@ class Program:
         if (best := lp.maximise(objective)) is None:
             assert not self.breaches, "rounding lost the plan of least breach"
             return None
-        if not f.steady:
+        if not with_volume:
             return Optimum(best, -breach, None)
         lp.keep(objective, best)
         return Optimum(best, -breach, lp.maximise(total))

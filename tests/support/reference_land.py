@@ -5,7 +5,7 @@ A state is (region, type, class from 0, *zone values). A blank zone value is "".
 
 import math
 from collections import defaultdict
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -41,7 +41,8 @@ class Land:
             (region, timber, i, *zones)
             for (region, zones), timber, i in product(places, s["volume_curves"], range(self.k))
         ]
-        self.amounts = {}
+        for name in ("amount", "burn", "payoff", "cuttable", "salvaged", "succession"):
+            setattr(self, name, cache(getattr(self, name)))  # each is asked many times
 
     def weight(self, t):
         early = {"end": 0, "middle": 0.5, "start": 1}[self.s.get("discount_timing", "end")]
@@ -76,9 +77,11 @@ class Land:
 
     def has(self, rule, x):
         """Whether the rule's regions, types and zones take in this state."""
-        wanted = {key: rule[key] for key in ("region", "type") if key in rule}
-        wanted |= rule.get("zone", {})
-        return all(self.label(x, key) in listed(names) for key, names in wanted.items())
+        return (
+            ("region" not in rule or x[0] in listed(rule["region"]))
+            and ("type" not in rule or x[1] in listed(rule["type"]))
+            and all(self.label(x, z) in listed(names) for z, names in rule.get("zone", {}).items())
+        )
 
     def selects(self, rule, t, x):
         return (
@@ -101,10 +104,8 @@ class Land:
 
     def amount(self, name, x):
         """Volume or a named yield, per hectare."""
-        if (name, x) not in self.amounts:
-            curves = self.s["volume_curves"] if name == "volume" else self.s["yields"][name]
-            self.amounts[name, x] = self.grown(curves.get(x[1], {}), x)
-        return self.amounts[name, x]
+        curves = self.s["volume_curves"] if name == "volume" else self.s["yields"][name]
+        return self.grown(curves.get(x[1], {}), x)
 
     def volume(self, x):
         return self.amount("volume", x)
