@@ -67,6 +67,10 @@ Types = Annotated[
 Regions = Annotated[
     list[str] | None, Option("--region", metavar="NAME", help="Only this region. Repeatable.")
 ]
+Zones = Annotated[
+    list[str] | None,
+    Option("--zone", metavar="ZONE=VALUE", help="Only land in this zone. Repeatable."),
+]
 Futures = Annotated[
     int, Option("--futures", min=1, max=1_000_000, metavar="N", help="Random futures to draw.")
 ]

@@ -167,6 +167,9 @@ class Output:
             return stand_in(folder / name).open("w", encoding="utf-8", errors="replace", newline="")
 
         for name in self.tables:
+            # An earlier run's file is emptied, so that it cannot pass for this run's.
+            if report.is_unused(name) and not (folder / f"{name}.csv").exists():
+                continue
             with create(f"{name}.csv") as file:
                 write_csv(report.table(name), file)
         with create("result.json") as file:

@@ -1,7 +1,6 @@
 """`solve`, `shadow-values` and `stand`."""
 
 import math
-from enum import StrEnum
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -14,14 +13,9 @@ from fireharvest.cli.options import DEFAULT_SCENARIO, Format, Method
 from fireharvest.errors import refuse
 
 if TYPE_CHECKING:
-    from fireharvest.forest.arrays import Forest, Ints
+    from fireharvest.forest.arrays import Forest
     from fireharvest.report.stand_map import FirstPeriod
     from fireharvest.solver.plan import Plan
-
-
-class Grouping(StrEnum):
-    type = "type"
-    region = "region"
 
 
 def solve(
@@ -29,7 +23,8 @@ def solve(
     overrides: options.Overrides = None,
     ages: Annotated[bool, Option("--ages", help="Add the age structure by period.")] = False,
     by: Annotated[
-        list[Grouping] | None, Option("--by", help="Add harvests by type or by region.")
+        list[str] | None,
+        Option("--by", metavar="type|region|ZONE", help="Add harvests by type, region or a zone."),
     ] = None,
     method: options.MethodOption = Method.auto,
     time_limit: options.TimeLimit = None,
@@ -43,15 +38,14 @@ def solve(
     ] = None,
 ) -> None:
     """Find the best plan: what to cut now, and in each later period."""
+    from fireharvest.cli import filters
     from fireharvest.cli.output import Output
     from fireharvest.report.plan import PlanReport
 
-    if len(set(by or ())) > 1:
-        raise refuse("give one of type and region; `--table schedule` has both", "--by")
-    grouping = by[0].value if by else None
-    tables = PlanReport.tables_for(grouping, ages)
+    tables = PlanReport.tables_for(bool(by), ages)
     output = Output(tables, output_format, table, out, page, model, map_file)
     scenario, forest = output.load(path, overrides)
+    grouping = filters.grouping(forest, by)
     if model:  # before solving, since an infeasible model is the one most worth looking at
         from fireharvest.files import whole_files
         from fireharvest.solver.export import write_model
@@ -71,6 +65,7 @@ def shadow_values(
     ] = None,
     types: options.Types = None,
     regions: options.Regions = None,
+    zones: options.Zones = None,
     method: options.MethodOption = Method.auto,
     time_limit: options.TimeLimit = None,
     output_format: options.FormatOption = Format.table,
@@ -80,12 +75,13 @@ def shadow_values(
     map_file: options.Map = None,
 ) -> None:
     """Show what a hectare is worth, and what each constraint costs."""
+    from fireharvest.cli import filters
     from fireharvest.cli.output import Output
     from fireharvest.report.shadow import TABLES, ShadowReport
 
     output = Output(TABLES, output_format, table, out, page, map=map_file)
     scenario, forest = output.load(path, overrides)
-    strata = _chosen_strata(forest, regions, types)
+    strata = filters.chosen_strata(forest, regions, types, zones)
     chosen = [_period_index(period, forest.periods + 1) for period in periods or ()]
     plan = solved(forest, method, time_limit)
     output.send(ShadowReport(scenario, plan, strata, chosen), partial(first_period, plan))
@@ -100,19 +96,22 @@ def stand(
     ] = None,
     types: options.Types = None,
     regions: options.Regions = None,
+    zones: options.Zones = None,
     output_format: options.FormatOption = Format.table,
     table: options.TableOption = None,
     out: options.Out = None,
     page: options.Page = None,
 ) -> None:
     """Show best rotations, values and yields of stands managed alone."""
+    from fireharvest.cli import filters
     from fireharvest.cli.output import Output
     from fireharvest.report.stand import TABLES, StandReport
 
     output = Output(TABLES, output_format, table, out, page)
     scenario, forest = output.load(path, overrides)
     index = _period_index(forest.periods if period is None else period, forest.periods)
-    output.send(StandReport(scenario, forest, _chosen_strata(forest, regions, types), index))
+    strata = filters.chosen_strata(forest, regions, types, zones)
+    output.send(StandReport(scenario, forest, strata, index))
 
 
 def solved(forest: "Forest", method: Method = Method.auto, seconds: float | None = None) -> "Plan":
@@ -145,23 +144,3 @@ def _period_index(period: int, last: int) -> int:
     if not 1 <= period <= last:
         raise refuse(f"found {period}; give a period from 1 to {last}", "--period")
     return period - 1
-
-
-def _chosen_strata(forest: "Forest", regions: list[str] | None, types: list[str] | None) -> "Ints":
-    import numpy as np
-
-    from fireharvest.tables.names import Names
-
-    chosen = np.ones(len(forest.strata), bool)
-    for at, flag, asked in ((0, "--region", regions), (-1, "--type", types)):
-        held = [stratum.label[at] for stratum in forest.strata]
-        try:
-            wanted = (
-                set(map(Names(held, "the forest has no {}").match, asked)) if asked else set(held)
-            )
-        except ValueError as error:
-            raise refuse(str(error), flag) from None
-        chosen &= [name in wanted for name in held]
-    if not chosen.any():
-        raise refuse("no land is of that type in that region", "--type and --region")
-    return np.flatnonzero(chosen)

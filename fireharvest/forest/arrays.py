@@ -63,13 +63,13 @@ class Move:
 
     def forward(self, area: Floats) -> Floats:
         """(..., S, k): what arrives."""
-        flat = area.reshape(*area.shape[:-2], -1)
+        flat = area.reshape(*area.shape[:-2], area.shape[-2] * area.shape[-1])
         arrivals = add_up(self.target, flat[..., self.source] * self.share, flat.shape[-1])
         return arrivals.reshape(area.shape)
 
     def backward(self, value: Floats) -> Floats:
         """(..., S, k): the worth of a hectare that sets out, and 0 where none does."""
-        flat = value.reshape(*value.shape[:-2], -1)
+        flat = value.reshape(*value.shape[:-2], value.shape[-2] * value.shape[-1])
         worth = add_up(self.source, flat[..., self.target] * self.share, flat.shape[-1])
         return worth.reshape(value.shape)
 

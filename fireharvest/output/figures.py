@@ -8,6 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from fireharvest.output.heat_map import heat_figure
 from fireharvest.report.parts import Chart, Series
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
@@ -19,6 +20,8 @@ PANELS_ACROSS = 3
 
 def figure_of(chart: Chart) -> Any:
     """In a menu chart, each trace's `meta` is its panel, and only the first panel is visible."""
+    if chart.heat:
+        return heat_figure(chart, chart.heat)
     count = 1 if chart.as_menu else len(chart.panels)
     across = min(count, PANELS_ACROSS)
     down = math.ceil(count / across)

@@ -18,6 +18,8 @@ def write_workbook(report: Report, record: Record, path: Path) -> None:
         with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
             _summary(book, report, record)
             for name in (*report.table_names, *report.file_table_names):
+                if report.is_unused(name):
+                    continue
                 table = report.table(name)
                 rows = chain.from_iterable(rows_of(table))
                 for part, first in enumerate(range(0, row_count(table) or 1, MOST_ROWS), 1):

@@ -1,22 +1,33 @@
 """A scenario's settings in plain words."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from fireharvest.scenario.load import Scenario
 from fireharvest.scenario.schema import (
+    Band,
+    Conversion,
+    Counted,
     FireRate,
     Flow,
+    GrowthSettings,
     HarvestSettings,
+    Horizon,
     Limit,
+    Periods,
+    Place,
     RegenerationSettings,
     SalvageSettings,
     Selector,
     Settings,
+    Succession,
+    Treatment,
+    Variability,
 )
 from fireharvest.words import amount, count, listing, percent, years
 
-MOST_LIMITS, MOST_RULES = 12, 5
+MOST_ROWS, MOST_RULES = 12, 5
 
 
 def assumptions(scenario: Scenario) -> Iterator[tuple[str, str]]:
@@ -28,26 +39,25 @@ def assumptions(scenario: Scenario) -> Iterator[tuple[str, str]]:
         count(len(scenario.regions), "region"),
     )
     yield "Land", f"{area} ha; {types}; {regions}"
+    if zones := [f"{zone} ({count(len(v), 'value')})" for zone, v in scenario.zones.items()]:
+        yield "Zones", listing(zones)
     yield "Horizon", f"{count(horizon.periods, 'period')} of {years(horizon.period_years)}"
-    span = horizon.period_years
-    counted = span * (4 if horizon.class_age == "end" else 3.5)
-    yield "Ages", f"go in classes: stands of {3 * span:g}-{4 * span:g} years count as {counted:g}"
-    aim = "timber volume" if settings.objective == "volume" else "net value"
-    timing = f", counted at the {settings.discount_timing} of each period"
-    discount = f"discounted at {percent(settings.discount_rate)} a year{timing}"
-    yield "Objective", f"most {aim}, {discount if settings.discount_rate else 'not discounted'}"
+    yield "Ages", _ages(horizon)
+    yield "Objective", _objective(settings)
+    if (growth := settings.growth).rules or _growth(growth):
+        yield "Growth", _with_rules(_growth(growth) or "as on the curves", growth.rules, _growth)
+    if settings.yields:
+        yield "Named yields", listing(settings.yields)
     fire, harvest = settings.fire, settings.harvest
     yield "Fire", _with_rules(_fire(fire) or "none", fire.rules, _fire)
-    if varies := fire.variability:
-        tied = f"; regions are {percent(varies.region_correlation)} correlated"
-        spread = f"the area burnt in a year has a coefficient of variation of {varies.annual_cv:g}"
-        yield "Random fire", spread + tied * (len(scenario.regions) > 1)
+    if fire.variability:
+        yield "Random fire", _variability(fire.variability, len(scenario.regions))
     yield "Harvest", _with_rules(_harvest(harvest) or "allowed", harvest.rules, _harvest)
     yield from _extensions(settings)
-    yield "Flow", _flow(settings.flow, span)
-    yield from (("Limit", _limit(limit)) for limit in settings.limits[:MOST_LIMITS])
-    if len(settings.limits) > MOST_LIMITS:
-        yield "Limit", f"and {len(settings.limits) - MOST_LIMITS:,} more"
+    yield from _rows("Treatment", settings.treatments, partial(_treatment, settings.objective))
+    yield from _rows("Succession", settings.succession, _succession)
+    yield "Flow", _flow(settings.flow, horizon.period_years)
+    yield from _rows("Limit", settings.limits, _limit)
     ending = "its single-stand value" if settings.terminal == "stand_value" else "nothing"
     yield (
         "At the end",
@@ -55,11 +65,42 @@ def assumptions(scenario: Scenario) -> Iterator[tuple[str, str]]:
     )
 
 
-def _selection(selector: Selector) -> list[str]:
-    chosen = {key: getattr(selector, key) for key in Selector.model_fields}
+def _ages(horizon: Horizon) -> str:
+    span = horizon.period_years
+    counted = span * (4 if horizon.class_age == "end" else 3.5)
+    if horizon.inventory_ages == "split":
+        return (
+            f"are split between classes: a stand of {counted + span / 4:g} years counts as "
+            f"75% aged {counted:g} and 25% aged {counted + span:g}"
+        )
+    return f"go in classes: stands of {3 * span:g}-{4 * span:g} years count as {counted:g}"
+
+
+def _objective(settings: Settings) -> str:
+    if settings.objective == "steady_volume":
+        return "the highest cut that every period reaches, then most timber volume, not discounted"
+    aim = "timber volume" if settings.objective == "volume" else "net value"
+    timing = f", counted at the {settings.discount_timing} of each period"
+    discount = f"discounted at {percent(settings.discount_rate)} a year{timing}"
+    return f"most {aim}, {discount if settings.discount_rate else 'not discounted'}"
+
+
+def _rows(
+    topic: str, rows: Sequence[Any], describe: Callable[[Any], str]
+) -> Iterator[tuple[str, str]]:
+    yield from ((topic, describe(row)) for row in rows[:MOST_ROWS])
+    if len(rows) > MOST_ROWS:
+        yield topic, f"and {len(rows) - MOST_ROWS:,} more"
+
+
+def _selection(selector: Place | Periods) -> list[str]:
+    chosen: list[tuple[str, Any]] = []
+    for key in Selector.model_fields:
+        value = getattr(selector, key, None)
+        chosen += value.items() if isinstance(value, dict) else [(key.replace("_", " "), value)]
     return [
-        f"{key.replace('_', ' ')} {listing(value, 4) if isinstance(value, list) else f'{value:g}'}"
-        for key, value in chosen.items()
+        f"{key} {listing(value, 4) if isinstance(value, list) else f'{value:g}'}"
+        for key, value in chosen
         if value is not None
     ]
 
@@ -68,11 +109,30 @@ def _with_rules(words: str, rules: Sequence[Any], describe: Callable[[Any], str]
     """The forest-wide setting, and a line for each exception."""
     lines = []
     for rule in rules[:MOST_RULES]:
-        where = "for " * bool(rule.region or rule.type) + ", ".join(_selection(rule))
+        where = "for " * bool(rule.region or rule.zone or rule.type) + ", ".join(_selection(rule))
         lines.append(f"but {where or 'everywhere'}: {describe(rule) or 'no change'}")
     if len(rules) > MOST_RULES:
         lines.append(f"and {count(len(rules) - MOST_RULES, 'more rule')}")
     return "\n".join([words, *lines])
+
+
+def _growth(growth: GrowthSettings) -> str:
+    factor = [] if growth.factor is None else [f"{percent(growth.factor)} of the curves"]
+    return ", ".join(factor + ([] if growth.delay is None else [f"{years(growth.delay)} late"]))
+
+
+def _variability(varies: Variability, regions: int) -> str:
+    if varies.annual_cv is not None:
+        tied = f"; regions are {percent(varies.region_correlation)} correlated" * (regions > 1)
+        spread = f"a coefficient of variation of {varies.annual_cv:g}"
+        return f"the area burnt in a year has {spread}{tied}"
+    lines = [
+        ", ".join([f"{o.times:g} times, with a chance of {percent(o.probability)}", *_selection(o)])
+        for o in varies.outcomes[:MOST_ROWS]
+    ]
+    if len(varies.outcomes) > MOST_ROWS:
+        lines.append(f"and {count(len(varies.outcomes) - MOST_ROWS, 'more outcome')}")
+    return "\n".join(["a period burns a multiple of its average:", *lines])
 
 
 def _fire(fire: FireRate) -> str:
@@ -89,9 +149,15 @@ def _harvest(harvest: HarvestSettings) -> str:
     for words, value in (
         ("from age {:g}", harvest.min_age),
         ("from {:g} m3/ha", harvest.min_volume),
-        ("at a price of {:g} per m3", harvest.price),
     ):
         parts += [] if value is None else [words.format(value)]
+    if harvest.price is not None:
+        prices = harvest.price if isinstance(harvest.price, dict) else {"volume": harvest.price}
+        each = (
+            f"{price:g} per {'m3' if name == 'volume' else f'unit of {name}'}"
+            for name, price in prices.items()
+        )
+        parts.append(f"at a price of {' plus '.join(each)}")
     return ", ".join(parts)
 
 
@@ -135,23 +201,80 @@ def _extensions(settings: Settings) -> Iterator[tuple[str, str]]:
         yield "Land changes", f"{amount(added)} ha added and {amount(removed)} ha removed"
 
 
-def _flow(flow: Flow, period_years: float) -> str:
-    sides = (("fall", flow.max_decrease), ("rise", flow.max_increase))
+def _conversion(row: Conversion) -> list[str]:
+    shares = row.becomes or {}
+    types = listing(f"{percent(s)} " * (len(shares) > 1) + name for name, s in shares.items())
+    if row.new_age == 0:
+        return [f"restarts as {types}" if types else "restarts"]
+    if row.new_age is None:
+        return [f"becomes {types}"] * bool(types)
+    return [f"becomes {types} aged {row.new_age:g}" if types else f"goes to age {row.new_age:g}"]
+
+
+def _treatment(objective: str, row: Treatment) -> str:
+    where = _selection(row) + [f"from {row.min_volume:g} m3/ha"] * bool(row.min_volume)
+    effects = _conversion(row)
+    if isinstance(row.removes, str):
+        effects.append("takes the difference in volume")
+    elif row.removes:
+        effects.append(f"takes {percent(row.removes)} of the volume")
+    if row.cost:
+        unpaid = ", which only `objective: value` counts" * (objective != "value")
+        effects.append(f"costs {amount(row.cost)} per ha{unpaid}")
+    return f"{row.name}, for {', '.join(where) or 'all land'}: {'; '.join(effects) or 'no change'}"
+
+
+def _succession(row: Succession) -> str:
+    change = " ".join([f"{percent(row.share)} a period", *_conversion(row)])
+    return f"for {', '.join(_selection(row)) or 'all land'}: {change if row.share else 'none'}"
+
+
+def _band(band: Band, first: str, last: str) -> str:
+    sides = (("fall", band.max_decrease), ("rise", band.max_increase))
     moves = [f"{verb} by {percent(most)}" for verb, most in sides if most is not None]
-    if not moves:
+    reference = {"previous": "the previous period's", "first": first, "last": last}
+    return f"may {' or '.join(moves)} from {reference[band.relative_to]}"
+
+
+def _flow(flow: Flow, period_years: float) -> str:
+    if not flow.has_band:
         return "no rule"
-    reference = "period 1's" if flow.relative_to == "first" else "the previous period's"
-    words = f"volume may {' or '.join(moves)} from {reference}"
+    words = "volume " + _band(flow, "period 1's", "the last period's")
     if flow.previous_harvest is not None:
         yearly = amount(flow.previous_harvest / period_years)
         words += f", starting from {amount(flow.previous_harvest)} m3 a period ({yearly} a year)"
     return words if flow.penalty is None else f"{words}; each m3 beyond costs {flow.penalty:g}"
 
 
+def _counted(counted: Counted) -> list[str]:
+    words = [f"yield {counted.yield_name}"] * bool(counted.yield_name)
+    words += [f"treatment {listing(counted.treatment, 4)}"] if counted.treatment else []
+    return words + _selection(counted)
+
+
+def _between(least: float | None, most: float | None, write: Callable[[float], str]) -> str:
+    sides = (("at least", least), ("at most", most))
+    return " and ".join(f"{side} {write(bound)}" for side, bound in sides if bound is not None)
+
+
+def _in_brackets(words: list[str]) -> str:
+    return f" ({', '.join(words)})" * bool(words)
+
+
 def _limit(limit: Limit) -> str:
-    sides = (("at least", limit.min), ("at most", limit.max))
-    bounds = " and ".join(f"{side} {amount(bound)}" for side, bound in sides if bound is not None)
-    words = f"{limit.quantity.replace('_', ' ')} {bounds} {limit.unit}"
-    words += f" a {limit.per}" if limit.is_harvest else ""
-    words = ", ".join([words, *_selection(limit)])
-    return f"{limit.name}: {words}" if limit.name else words
+    bounds, unit = [], limit.unit if limit.counts == "volume" else "units"
+    if amounts := _between(limit.min, limit.max, amount):
+        bounds.append(f"{amounts} {unit}" + f" a {limit.per}" * limit.is_harvest)
+    if shares := _between(limit.min_share, limit.max_share, percent):
+        base, within = limit.base()
+        selected = [*_counted(base), *(f"same {key}" for key in within)]
+        bounds.append(f"{shares} of all{_in_brackets(selected) or ' in the forest'}")
+    if limit.has_band:
+        bounds.append(_band(limit, "its first period's", "its last period's"))
+    counted = limit.quantity.replace("_", " ") + _in_brackets(_counted(limit))
+    each = f" in each {' and '.join(limit.each)}" * bool(limit.each)
+    sentence = f"{counted}{each} {' and '.join(bounds)}"
+    sentence += "; met as nearly as can be" * limit.best_effort
+    if limit.penalty is not None:
+        sentence += f"; each {unit.removesuffix('s')} beyond costs {limit.penalty:g}"
+    return f"{limit.name}: {sentence}" if limit.name else sentence

@@ -12,19 +12,21 @@ from fireharvest.forest.reach import decided_states
 from fireharvest.forest.size import choose_method
 from fireharvest.report import parts
 from fireharvest.report.assumptions import assumptions
+from fireharvest.report.fire_rates import fire_table, fire_view
+from fireharvest.report.opening_shares import OpeningShares
 from fireharvest.report.parts import (
+    Column,
     Record,
     ScenarioReport,
     Table,
     View,
     labels,
     numbers,
-    shares,
     text,
 )
-from fireharvest.words import amount, count, listing
+from fireharvest.words import amount, count, natural_order
 
-TABLES = ("area_by_type", "area_by_region", "area_by_age", "fire")
+TABLES = ("area_by_type", "area_by_region", "area_by_age", "fire", "area_by_zone", "opening_shares")
 MOST_ROWS = 40
 
 
@@ -35,6 +37,10 @@ class CheckReport(ScenarioReport):
     def __post_init__(self) -> None:
         self.table_names = TABLES
         self.land = np.array([self.forest.inventory, self.forest.unroaded.sum(0)])
+        self._shares = OpeningShares(self.forest)
+
+    def is_unused(self, name: str) -> bool:
+        return name in ("area_by_zone", "opening_shares") and not parts.row_count(self.table(name))
 
     @cached_property
     def size(self) -> Record:
@@ -57,6 +63,7 @@ class CheckReport(ScenarioReport):
             "roaded_area": float(self.land[0].sum()),
             "unroaded_area": float(self.land[1].sum()),
             "growing_stock": float((self.land * self.forest.volume).sum()),
+            "growing_stock_at_true_ages": self.forest.stock_at_true_ages,
             **self.size,
         }
 
@@ -85,36 +92,39 @@ class CheckReport(ScenarioReport):
         return self._areas("age", ages, np.arange(len(ages)), axis=0)
 
     @cached_property
+    def area_by_zone(self) -> Table:
+        """Zones overlap, so each one's rows add up to the whole forest."""
+        no_rows = {key: column[:0] for key, column in self._of_zone("region").items()}
+        tables = [no_rows, *map(self._of_zone, self.forest.zones)]
+        return {key: np.concatenate([table[key] for table in tables]) for key in no_rows}
+
+    def _of_zone(self, zone: str) -> Table:
+        table = self._areas("value", *parts.groups_of(self.forest, zone), axis=1)
+        values = table["value"].tolist()
+        order = sorted(range(len(values)), key=lambda v: (not values[v], natural_order(values[v])))
+        return {"zone": np.full(len(values), zone, object)} | {k: table[k][order] for k in table}
+
+    @cached_property
     def fire(self) -> Table:
-        """For each stratum, the runs of periods and ages that share a probability."""
-        forest, ages, rows = self.forest, parts.ages_of(self.forest).tolist(), []
-        for s, (region, _, timber) in enumerate(forest.strata):
-            for t, last_period in _runs(forest.burn[:, s]):
-                for i, last_class in _runs(forest.burn[t, s]):
-                    p = float(forest.burn[t, s, i])
-                    annual = 1 - (1 - p) ** (1 / forest.period_years)
-                    rows.append(
-                        (
-                            region,
-                            timber,
-                            t + 1,
-                            last_period + 1,
-                            ages[i],
-                            ages[last_class],
-                            p,
-                            annual,
-                        )
-                    )
-        names = ("region", "type", "from_period", "to_period", "from_age", "to_age")
-        columns = np.array(rows, object).T
-        return dict(zip((*names, "period_rate", "annual_rate"), columns, strict=True))
+        return fire_table(self.forest)
+
+    @property
+    def opening_shares(self) -> Table:
+        return self._shares.table
 
     def findings(self) -> list[str]:
         summary = self.summary()
         rows = count(summary["inventory_rows"], "inventory row")
+        in_classes, true = summary["growing_stock"], self.forest.stock_at_true_ages
+        moved = ""
+        if true and (change := round(in_classes / true - 1, 3)):
+            moved = f": the classes {'add' if change > 0 else 'take off'} {abs(change):.1%}"
         return [
             f"The scenario is valid: {amount(summary['total_area'])} ha and "
             f"{amount(summary['growing_stock'])} m3, from {rows}.",
+            f"Growing stock is {amount(in_classes)} m3 in age classes, and {amount(true)} m3 at "
+            f"the stands' true ages{moved}.",
+            *self._shares.findings(),
             f"Model size: {count(summary['strata'], 'stratum', 'strata')}, "
             f"{count(summary['states'], 'area balance')} and "
             f"{count(summary['harvest_decisions'], 'harvest decision')}, "
@@ -122,53 +132,35 @@ class CheckReport(ScenarioReport):
         ]
 
     def views(self) -> Iterator[View]:
-        for key in ("type", "region", "age"):
-            table = self.table(f"area_by_{key}")
-            rows, note = np.arange(len(table[key])), ""
-            if key != "age" and len(rows) > MOST_ROWS:
-                rows = parts.largest(table["area"], MOST_ROWS)
-                note = parts.and_the_rest(len(rows), len(table[key]), f"{key}s")
-            names = table[key][rows]
-            columns = [
-                labels("Age\nyears", names) if key == "age" else text(key.capitalize(), names),
-                numbers("Roaded\nha", table["roaded_area"][rows]),
-                numbers("Unroaded\nha", table["unroaded_area"][rows]),
-                numbers("Growing stock\nm3", table["growing_stock"][rows]),
-                parts.bars(table["area"][rows], "Area"),
-            ]
-            yield View(f"Area by {key}", columns, note)
-        yield self._fire_view()
+        yield _largest_areas("type", self.area_by_type["type"], self.area_by_type)
+        yield _largest_areas("region", self.area_by_region["region"], self.area_by_region)
+        for zone in self.forest.zones:
+            table = self._of_zone(zone)
+            yield _largest_areas(zone, [parts.group_name(zone, v) for v in table["value"]], table)
+        ages = labels("Age\nyears", self.area_by_age["age"])
+        yield View("Area by age", [ages, *_area_columns(self.area_by_age)])
+        yield from self._shares.views()
+        yield fire_view(self.forest, self.fire)
         topics, settings = zip(*assumptions(self.scenario), strict=True)
         yield View("Settings", [labels("Topic", topics), text("As understood", settings)])
 
-    def _fire_view(self) -> View:
-        names = dict(
-            zip(
-                ((s.region, s.type) for s in self.forest.strata),
-                parts.stratum_names(self.forest),
-                strict=True,
-            )
-        )
-        alike: dict[tuple[Any, ...], list[str]] = {}
-        for region, timber, *rest in zip(*self.fire.values(), strict=True):
-            alike.setdefault(tuple(rest), []).append(names[region, timber])
-        rows = list(alike)[:MOST_ROWS]
-        columns = [
-            text(
-                "Strata",
-                ["all" if len(alike[r]) == len(names) else listing(alike[r], 6) for r in rows],
-            ),
-            labels("Periods", [f"{row[0]}-{row[1]}" for row in rows]),
-            labels("Ages\nyears", [f"{row[2]:g}-{row[3]:g}" for row in rows]),
-            shares("Burns in\na period", [row[4] for row in rows], ".3%"),
-            shares("Burns in\na year", [row[5] for row in rows], ".3%"),
-        ]
-        note = f"The first {len(rows)} of {len(alike):,}. --format json gives them all."
-        return View("Fire probabilities", columns, note * (len(alike) > len(rows)))
+
+def _largest_areas(kind: str, names: Any, table: Table) -> View:
+    rows = np.arange(len(names))
+    if len(rows) > MOST_ROWS:
+        rows = parts.largest(table["area"], MOST_ROWS)
+    columns = [
+        text(kind[0].upper() + kind[1:], [names[row] for row in rows]),
+        *_area_columns({key: column[rows] for key, column in table.items()}),
+    ]
+    noun = f"{kind}s" if kind in ("type", "region") else "values"
+    return View(f"Area by {kind}", columns, parts.and_the_rest(len(rows), len(names), noun))
 
 
-def _runs(values: Any) -> Iterator[tuple[int, int]]:
-    """The first and last position of each run of equal rows."""
-    changes = (values[1:] != values[:-1]).reshape(len(values) - 1, values[0].size).any(1)
-    starts = [0, *(np.flatnonzero(changes) + 1).tolist()]
-    return zip(starts, [*(start - 1 for start in starts[1:]), len(values) - 1], strict=True)
+def _area_columns(table: Table) -> list[Column]:
+    return [
+        numbers("Roaded\nha", table["roaded_area"]),
+        numbers("Unroaded\nha", table["unroaded_area"]),
+        numbers("Growing stock\nm3", table["growing_stock"]),
+        parts.bars(table["area"], "Area"),
+    ]

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fireharvest.errors import FireharvestError
 from fireharvest.forest.arrays import Floats
@@ -15,7 +17,9 @@ from fireharvest.scenario.load import Scenario
 from fireharvest.words import amount, count
 
 TABLES = ("runs", "periods")
-FIGURES = ("objective", "first_cut_per_year", "long_run_cut_per_year")
+FIGURES = ("objective", "first_cut_per_year", "long_run_cut_per_year", "mean_cut_per_year")
+MOST_RANKED = 40
+ROUNDING = 5e-4  # a change that prints as 0.0%
 MOST_COLOURS = 8
 
 
@@ -31,6 +35,16 @@ class Run:
     @property
     def years(self) -> float:
         return self.scenario.settings.horizon.period_years if self.scenario else np.nan
+
+    @property
+    def objective_kind(self) -> str | None:
+        return self.scenario.settings.objective if self.scenario else None
+
+    def is_comparable(self, other: "Run") -> bool:
+        """Whether their objectives measure the same thing. A steady cut is by the period."""
+        is_steady = self.objective_kind == "steady_volume"
+        same_kind = self.objective_kind == other.objective_kind
+        return same_kind and (not is_steady or self.years == other.years)
 
     @property
     def cut_per_year(self) -> Floats:
@@ -57,11 +71,11 @@ class ComparisonReport(Report):
         figures = np.full((len(FIGURES), len(runs)), np.nan)
         for number, run in self.solved.items():
             cut = run.cut_per_year
-            figures[:, number - 1] = run.summary["objective"], cut[0], long_run(cut)
+            figures[:, number - 1] = run.summary["objective"], cut[0], long_run(cut), cut.mean()
         first = figures[:, :1]
         changes = (figures - first) / np.where(first == 0, np.nan, np.abs(first))
         units = np.array([run.summary.get("objective_unit") for run in runs], object)
-        changes[0, units != units[0]] = np.nan
+        changes[0, [not run.is_comparable(runs[0]) for run in runs]] = np.nan
         table: Table = {
             "name": np.array([run.name for run in runs], object),
             "status": np.array(
@@ -70,6 +84,8 @@ class ComparisonReport(Report):
             **dict(zip(FIGURES, figures, strict=True)),
             **{f"{key}_change": change for key, change in zip(FIGURES, changes, strict=True)},
             "objective_unit": units,
+            "objective_kind": np.array([run.objective_kind for run in runs], object),
+            "rank": _ranks(figures[-1]),
             "reason": np.array([str(run.error) if run.error else None for run in runs], object),
         }
         varied = parts.from_records([run.varied for run in runs], runs[0].varied)
@@ -83,6 +99,11 @@ class ComparisonReport(Report):
         ] or [{"name": np.zeros(0), "period": np.zeros(0)}]
         return {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}
 
+    @cached_property
+    def _ranked(self) -> list[int]:
+        ranks = self.runs["rank"]
+        return sorted((at for at, rank in enumerate(ranks) if rank), key=lambda at: ranks[at])
+
     def findings(self) -> list[str]:
         table, found = self.runs, []
         salvages = any(run.periods["salvage_volume"].any() for run in self.solved.values())
@@ -94,6 +115,16 @@ class ComparisonReport(Report):
                     f"The {words} {cut} ranges from {amount(table[key][low])} m3 a year "
                     f"(run {low + 1}) to {amount(table[key][high])} (run {high + 1})."
                 )
+        changes = table["mean_cut_per_year_change"][self._ranked]
+        if len(changes) > 1 and abs(changes[0]) > ROUNDING:
+            top = self._ranked[0]
+            found.append(
+                f"Run {top + 1} ({table['name'][top]}) moves the mean {cut} furthest from "
+                f"run 1's: by {changes[0]:+.1%}."
+            )
+        solved = list(self.solved.values())
+        if not all(run.is_comparable(solved[0]) for run in solved):
+            found.append("Objectives of different kinds are not compared.")
         if failed := len(self.all_runs) - len(self.solved):
             found.append(f"{count(failed, 'run')} of {len(self.all_runs)} gave no plan.")
         return found
@@ -112,19 +143,37 @@ class ComparisonReport(Report):
         units = " or ".join(sorted(set(filter(None, table["objective_unit"]))))
         columns = [number]
         headers = (f"Objective\n{units}", "First cut\nm3/yr", "Long-run cut\nm3/yr")
-        for key, header in zip(FIGURES, headers, strict=True):
+        for key, header in zip(FIGURES, headers, strict=False):
             columns += [
                 numbers(header, table[key]),
                 shares("Change", table[f"{key}_change"], "+.1%"),
             ]
         note = "Changes are from run 1. Cuts include salvage. The long run is the last third."
         yield View("Results", columns, note)
+        if len(self._ranked) > 1:
+            yield self._ranking()
         periods = max(len(run.cut_per_year) for run in self.solved.values())
         columns = [parts.labels("Period", range(1, periods + 1))]
         for n, run in self.solved.items():
             padded = np.append(run.cut_per_year, [np.nan] * (periods - len(run.cut_per_year)))
             columns.append(numbers(f"Run {n}\nm3/yr", padded))
         yield View("Harvest and salvage by period", columns)
+
+    def _ranking(self) -> View:
+        rows = self._ranked[:MOST_RANKED]
+        table = {key: column[rows] for key, column in self.runs.items()}
+        effect = np.abs(table["mean_cut_per_year"] - self.runs["mean_cut_per_year"][0])
+        columns = [
+            parts.labels("Run", [row + 1 for row in rows]),
+            parts.text("Scenario", table["name"]),
+            numbers("Mean cut\nm3/yr", table["mean_cut_per_year"]),
+            shares("Change", table["mean_cut_per_year_change"], "+.1%"),
+            parts.bars(effect),
+        ]
+        first = amount(self.runs["mean_cut_per_year"][0])
+        note = f"The mean is over the whole horizon. Run 1's is {first} m3 a year. "
+        note += parts.and_the_rest(len(rows), len(self._ranked), "effects")
+        return View("Runs by their effect on the cut", columns, note.strip())
 
     def charts(self) -> Iterator[Chart]:
         cuts, stocks = [], []
@@ -140,3 +189,12 @@ class ComparisonReport(Report):
         if cuts:
             yield Chart("Harvest and salvage", "Years from now", "m³ a year", {"": cuts})
             yield Chart("Growing stock", "Years from now", "m³", {"": stocks})
+
+
+def _ranks(cuts: Floats) -> NDArray[Any]:
+    """1 for the cut that is furthest from the first run's. That run, and failures, have none."""
+    effect = np.abs(cuts - cuts[0])
+    ranked = [at for at in np.argsort(-effect, kind="stable") if at and np.isfinite(effect[at])]
+    ranks = np.full(len(cuts), None)
+    ranks[ranked] = range(1, len(ranked) + 1)
+    return ranks

@@ -1,6 +1,7 @@
 """What a report is made of. Each command has a Report, and each output format reads any Report."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -10,12 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fireharvest.forest.arrays import Floats, Forest, Ints
+from fireharvest.forest.limits import limit_name
 from fireharvest.forest.rules import Grid
 from fireharvest.scenario.load import Scenario
+from fireharvest.words import years
 
 Table = dict[str, NDArray[Any]]  # columns of one length; NaN or None is a missing value
 Record = dict[str, Any]
 ROWS_AT_ONCE = 20_000
+MOST_ROWS = 12  # of a table that shows only its largest
+DUST = 1e-13  # of the whole forest: a class with less is empty
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,14 @@ class Series:
 
 
 @dataclass(frozen=True)
+class HeatMap:
+    x: Ints
+    rows: list[str]
+    values: Floats  # (rows, x); below 0 is bad, and NaN is blank
+    unit: str
+
+
+@dataclass(frozen=True)
 class Chart:
     title: str
     x_label: str
@@ -54,6 +67,7 @@ class Chart:
     panels: dict[str, list[Series]]
     as_menu: bool = False  # show one panel at a time, not side by side
     note: str = ""
+    heat: HeatMap | None = None  # in place of the panels
 
 
 @dataclass
@@ -70,6 +84,10 @@ class Report:
     def table(self, name: str) -> Table:
         table: Table = getattr(self, name)
         return table
+
+    def is_unused(self, name: str) -> bool:
+        """Whether a table is for a key that the scenario lacks. It then gets no file or sheet."""
+        return False
 
     def summary(self) -> Record:
         """The JSON keys beside the tables."""
@@ -106,6 +124,8 @@ class ScenarioReport(Report):
     @property
     def measure(self) -> str:
         """What follows the objective in a sentence."""
+        if self.scenario.settings.objective == "steady_volume":
+            return "m3 a period"
         if self.scenario.settings.discount_rate:
             return "discounted m3" if self.unit == "m3" else "in present value"
         return "m3" if self.unit == "m3" else "in net value"
@@ -144,10 +164,49 @@ def stratum_columns(forest: Forest, strata: Ints) -> Table:
     return {key: names[strata] for key, names in Grid.of(forest).names.items()}
 
 
+def case_columns(forest: Forest, cases: Ints) -> Table:
+    """The limit's name, and a column for each name in the `each` of any limit."""
+    names = [limit_name(forest.limits[case.limit], case.limit) for case in forest.cases]
+    used = {key for limit in forest.limits for key in limit.each}
+    places = {
+        key: [case.place.get(key) for case in forest.cases]
+        for key in ("region", *forest.zones, "type")
+        if key in used
+    }
+    return {key: np.array(own, object)[cases] for key, own in ({"name": names} | places).items()}
+
+
+def case_name(forest: Forest, number: int) -> str:
+    """As in 'old forest: unit east'."""
+    case = forest.cases[number]
+    name = limit_name(forest.limits[case.limit], case.limit)
+    return f"{name}: {case.where}" if case.place else name
+
+
 def stratum_names(forest: Forest) -> list[str]:
     """The type, after its region if there are several, and its zones."""
-    one_region = len({stratum.region for stratum in forest.strata}) == 1
-    return [" / ".join(filter(None, stratum.label[one_region:])) for stratum in forest.strata]
+    names = Grid.of(forest).names
+    if len(set(names["region"])) == 1:
+        del names["region"]
+    uses = Counter(value for zone in forest.zones for value in set(names[zone]))
+    for zone in forest.zones:
+        # A value that is a number, or that two zones share, does not say which zone it is of.
+        if any(value and (uses[value] > 1 or value.isdigit()) for value in set(names[zone])):
+            names[zone] = np.array([value and f"{zone} {value}" for value in names[zone]], object)
+    return [" / ".join(filter(None, label)) for label in zip(*names.values(), strict=True)]
+
+
+def most_strata(forest: Forest) -> int:
+    """To list. Zones multiply the strata, so that the list can only be a sample."""
+    return 20 if forest.zones else 80
+
+
+def how_to_choose(forest: Forest) -> str:
+    return f"--type{', --zone' * bool(forest.zones)} and --region show a stratum by age."
+
+
+def group_name(kind: str, value: str) -> str:
+    return value or f"no {kind}"
 
 
 def groups_of(forest: Forest, kind: str) -> tuple[list[str], Ints]:
@@ -160,6 +219,11 @@ def groups_of(forest: Forest, kind: str) -> tuple[list[str], Ints]:
 def ages_of(forest: Forest) -> NDArray[Any]:
     """Whole numbers where they are."""
     return forest.ages.astype(int) if (forest.ages % 1 == 0).all() else forest.ages
+
+
+def age_span(ages: Floats) -> str:
+    """From the first to the last, as '80-120'."""
+    return "-".join(dict.fromkeys((f"{ages[0]:g}", f"{ages[-1]:g}")))
 
 
 def largest(amounts: Floats, most: int) -> Ints:
@@ -209,6 +273,10 @@ def and_the_rest(shown: int, total: int, noun: str) -> str:
     if shown == total:
         return ""
     return f"The largest {shown} of {total:,} {noun}. --format json or --out gives them all."
+
+
+def period_axis(forest: Forest) -> str:
+    return f"Period ({years(forest.period_years)} each)"
 
 
 def year_spans(scenario: Scenario) -> list[str]:

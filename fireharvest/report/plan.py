@@ -1,15 +1,19 @@
 """The report of `solve`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fireharvest.forest.arrays import CAUSES, Floats, add_up, weighted_sum
+from fireharvest.forest.arrays import Floats, add_up, weighted_sum
 from fireharvest.report import parts
+from fireharvest.report.constraints import binding_rows
+from fireharvest.report.limits import Limits
 from fireharvest.report.parts import (
+    DUST,
+    MOST_ROWS,
     Chart,
     Record,
     ScenarioReport,
@@ -20,13 +24,16 @@ from fireharvest.report.parts import (
     text,
 )
 from fireharvest.report.plan_charts import plan_charts
+from fireharvest.report.regeneration import regeneration_table, replanting_view
+from fireharvest.report.treatments import Treatments
+from fireharvest.report.yields import Yields
 from fireharvest.words import amount
 
 if TYPE_CHECKING:
     from fireharvest.solver.plan import Plan
 
-MOST_ROWS = 12
-DUST = 1e-13  # of the whole forest: a class with less is empty
+
+OPTIONAL_TABLES = ("limits", "treatments", "yields")  # each is also the key that it is for
 
 
 @dataclass
@@ -49,35 +56,56 @@ class SolvedReport(ScenarioReport):
         plan = self.plan
         state = "optimal" if plan.status == "optimal" else "the best found in the time limit"
         gap = f"{plan.gap:.2g}" if plan.gap >= 1e-12 else "under 1e-12"
-        return f"Objective: {plan.objective:,.1f} {self.measure} ({state}; gap {gap})."
+        words = f"{plan.objective:,.1f} {self.measure}"
+        if plan.forest.objective == "steady_volume":
+            salvages = plan.forest.measures[0].with_salvage and plan.forest.salvage_share.any()
+            words += f", the lowest cut{' with salvage' * bool(salvages)} of any period"
+            if (mean := self.penalties.sum() / plan.forest.periods) >= 0.05:
+                words += f", less penalties of {amount(mean)} a period"
+        return f"Objective: {words} ({state}; gap {gap})."
+
+    @cached_property
+    def penalties(self) -> Floats:
+        """(N+1,) in present value."""
+        rows, periods = self.plan.requirements, self.plan.forest.periods
+        return add_up(rows.period, rows.penalties(self.plan.course.totals), periods + 1)
 
 
 @dataclass
 class PlanReport(SolvedReport):
-    by: str | None = None  # "type" or "region"
+    by: str | None = None  # "type", "region" or a zone
     ages: bool = False
 
     def __post_init__(self) -> None:
-        self.table_names = self.tables_for(self.by, self.ages)
+        self.table_names = self.tables_for(bool(self.by), self.ages)
         self.forest, self.steps = self.plan.forest, self.plan.course.steps
+        self._limits = Limits(self.plan, self.measure)
+        self._treatments = Treatments(self.plan)
+        self._yields = Yields(self.plan)
 
     @staticmethod
-    def tables_for(by: str | None, ages: bool) -> tuple[str, ...]:
-        extra = ("breakdown",) * bool(by) + ("age_structure",) * ages
-        return (*extra, "periods", "schedule", "regeneration")
+    def tables_for(by: bool, ages: bool) -> tuple[str, ...]:
+        extra = ("breakdown",) * by + ("age_structure",) * ages
+        return (*extra, "periods", "schedule", "regeneration", *OPTIONAL_TABLES)
+
+    def is_unused(self, name: str) -> bool:
+        return name in OPTIONAL_TABLES and not getattr(self.scenario.settings, name)
 
     def summary(self) -> Record:
-        terminal = float(self.plan.course.payoffs[-1] * self.forest.weights[-1])
-        return super().summary() | {"terminal_present_value": terminal}
+        return super().summary() | {
+            "terminal_present_value": float(self.present_values[-1]),
+            "penalty_present_value": float(self.penalties.sum()),
+        }
+
+    @cached_property
+    def present_values(self) -> Floats:
+        """(N+1,) net of penalties. The last is of the forest that stands at the end."""
+        return self.plan.course.payoffs * self.forest.weights - self.penalties
 
     @cached_property
     def periods(self) -> Table:
-        forest, course, requirements = self.forest, self.plan.course, self.plan.requirements
-        figures = course.by_period(forest)
-        penalties = add_up(
-            requirements.period, requirements.penalties(course.totals), forest.periods + 1
-        )
-        present = (course.payoffs * forest.weights - penalties)[:-1]
+        forest, present = self.forest, self.present_values[:-1]
+        figures = self.plan.course.by_period(forest)
         return {
             "period": np.arange(1, forest.periods + 1),
             **figures,
@@ -88,12 +116,22 @@ class PlanReport(SolvedReport):
 
     @cached_property
     def harvest(self) -> Floats:
-        """(N+1, S, k) ha."""
-        return np.array([*(step.harvest for step in self.steps), 0 * self.forest.volume])
+        """(N+1, S, k) ha that are clear-cut."""
+        return self._to_the_end(step.harvest for step in self.steps)
+
+    @cached_property
+    def harvest_volume(self) -> Floats:
+        """(N+1, S, k) m3 that the clear-cut and the treatments take."""
+        taken = self._to_the_end(step.taken(self.forest, t) for t, step in enumerate(self.steps))
+        return taken * self.forest.volume
+
+    def _to_the_end(self, by_period: Iterable[Floats]) -> Floats:
+        return np.array([*by_period, 0 * self.forest.volume])
 
     @cached_property
     def schedule(self) -> Table:
         forest, area = self.forest, self.plan.area
+        treated = self._to_the_end(step.acted[1:].sum(0) for step in self.steps)
         states = t, s, i = np.nonzero(area > DUST * forest.total_area)
         return {
             "period": t + 1,
@@ -101,27 +139,25 @@ class PlanReport(SolvedReport):
             "age": parts.ages_of(forest)[i],
             "area": area[states],
             "harvest_area": self.harvest[states],
-            "harvest_volume": self.harvest[states] * forest.volume[s, i],
+            "harvest_volume": self.harvest_volume[states],
+            "treated_area": treated[states],
         }
 
     @cached_property
     def regeneration(self) -> Table:
-        forest, routes = self.forest, self.forest.routes
-        # Rules by age give a stratum several routes, which may lead to the same type.
-        keys = np.broadcast_arrays(routes.source[:, None], routes.cause[:, None], routes.targets)
-        moves, move_of = np.unique(np.stack(keys, -1).reshape(-1, 3), axis=0, return_inverse=True)
-        planted = np.array([step.planted.ravel() for step in self.steps])
-        area = add_up(move_of.ravel(), planted, len(moves))
-        t, move = np.nonzero(area > DUST * forest.total_area)
-        source = parts.stratum_columns(forest, moves[move, 0])
-        return {
-            "period": t + 1,
-            "region": source["region"],
-            "from_type": source["type"],
-            "cause": np.array(CAUSES, object)[moves[move, 1]],
-            "to_type": parts.stratum_columns(forest, moves[move, 2])["type"],
-            "area": area[t, move],
-        }
+        return regeneration_table(self.plan)
+
+    @property
+    def limits(self) -> Table:
+        return self._limits.table
+
+    @property
+    def treatments(self) -> Table:
+        return self._treatments.table
+
+    @property
+    def yields(self) -> Table:
+        return self._yields.table
 
     @cached_property
     def breakdown(self) -> Table:
@@ -130,7 +166,7 @@ class PlanReport(SolvedReport):
         salvaged = np.array([step.salvaged for step in self.steps])
         standing = np.array([step.before.standing for step in self.steps])
         figures = {
-            "harvest_volume": self.harvest[:-1] * forest.volume,
+            "harvest_volume": self.harvest_volume[:-1],
             "salvage_volume": salvaged * forest.volume,
             "harvest_area": self.harvest[:-1],
             "growing_stock": standing * forest.volume,
@@ -149,12 +185,8 @@ class PlanReport(SolvedReport):
 
     def findings(self) -> list[str]:
         periods, forest = self.periods, self.forest
-        first, yearly = periods["harvest_volume"][0], periods["harvest_volume_per_year"]
-        now = (
-            f"Cut {amount(first)} m3 from {amount(periods['harvest_area'][0])} ha in period 1 "
-            f"(years {parts.year_spans(self.scenario)[0]}): {amount(yearly[0])} m3 a year."
-        )
-        found = [now if first else "Cut nothing in period 1."]
+        yearly = periods["harvest_volume_per_year"]
+        found = [self._first_cut(), *self._treatments.findings()]
         if forest.periods > 2:
             found.append(
                 f"The long-run cut is {amount(long_run(yearly))} m3 a year, "
@@ -164,14 +196,49 @@ class PlanReport(SolvedReport):
             salvage = periods["salvage_volume"].mean() / forest.period_years
             recovered = f", and salvage recovers a further {amount(salvage)} m3" * bool(salvage)
             found.append(f"On average {amount(burnt)} ha burn a year{recovered}.")
-        return [*found, self.objective_sentence()]
+        found += self._limits.findings()
+        return [*found, self.objective_sentence(), *self._no_slack()]
+
+    def _first_cut(self) -> str:
+        volume, area = self.periods["harvest_volume"][0], self.periods["harvest_area"][0]
+        if not volume:
+            return (
+                f"Cut {f'{amount(area)} ha, with no volume,' if area else 'nothing'} in period 1."
+            )
+        when = f"in period 1 (years {parts.year_spans(self.scenario)[0]})"
+        yearly = f"{amount(volume / self.forest.period_years)} m3 a year"
+        if not (treated := self._treatments.volume[0].sum()):
+            return f"Cut {amount(volume)} m3 from {amount(area)} ha {when}: {yearly}."
+        cleared = float(weighted_sum(self.harvest[0], self.forest.volume))
+        return (
+            f"Cut {amount(volume)} m3 {when}: {yearly}. Clear-cuts take {amount(cleared)} m3 "
+            f"from {amount(area)} ha, and treatments take {amount(treated)} m3."
+        )
+
+    def _no_slack(self) -> Iterator[str]:
+        forest, rows = self.forest, self.plan.requirements
+        is_steady = forest.objective == "steady_volume"
+        if not (forest.burn.any() and (is_steady or binding_rows(self.plan)[rows.is_hard].any())):
+            return
+        rules = [forest.flow, *forest.limits]
+        advice = "`hedge` finds the cut to make when fire is random"
+        if is_steady:
+            advice = "`allowable-cut` finds the steady cut that holds when fire is random"
+        needs = [] if self.scenario.settings.fire.variability else ["`fire.variability`"]
+        if any(rule.has_band and rule.relative_to == "last" for rule in rules):
+            needs.append("a `relative_to` other than `last`")
+        advice += f". It needs {' and '.join(needs)}" * bool(needs)
+        yield f"This plan has no slack for worse than average fire. {advice}."
 
     def views(self) -> Iterator[View]:
         if self.steps[0].harvest.any():
             yield self._cut_now()
+        yield from self._treatments.views_of_now()
         yield from self._trajectory()
+        for section in (self._treatments, self._yields, self._limits):
+            yield from section.views()
         if self.forest.routes.change_type:
-            yield self._replanting()
+            yield replanting_view(self.regeneration)
         if self.by:
             yield self._by_group(self.by)
         if self.ages:
@@ -181,35 +248,37 @@ class PlanReport(SolvedReport):
             yield View("Age structure of roaded land at the start of each period", [ages, *columns])
 
     def charts(self) -> Iterator[Chart]:
-        return plan_charts(self.plan, self.periods)
+        yield from plan_charts(self.plan, self.periods)
+        for section in (self._treatments, self._yields, self._limits):
+            yield from section.charts()
 
     def _cut_now(self) -> View:
         forest, harvest = self.forest, self.steps[0].harvest
         volume = (harvest * forest.volume).sum(1)
-        rows, names = parts.largest(volume, MOST_ROWS), parts.stratum_names(forest)
-        cut_ages = [forest.ages[harvest[s] > 0] for s in rows]
-        spans = ["-".join(dict.fromkeys((f"{a[0]:g}", f"{a[-1]:g}"))) for a in cut_ages]
+        size = volume + 1e-6 * harvest.sum(1)  # land with no volume may be cut, to replant it
+        rows, names = parts.largest(size, MOST_ROWS), parts.stratum_names(forest)
+        spans = [parts.age_span(forest.ages[harvest[s] > 0]) for s in rows]
         columns = [
             text("Stratum", [names[s] for s in rows]),
             labels("Age classes\nyears", spans),
             numbers("Area\nha", harvest.sum(1)[rows]),
             numbers("Volume\nm3", volume[rows]),
         ]
-        note = parts.and_the_rest(len(rows), int((volume > 0).sum()), "strata")
-        return View("The cut to make now", columns, note)
+        note = parts.and_the_rest(len(rows), int((size > 0).sum()), "strata")
+        return View(f"The {'clear-' * (len(forest.actions) > 1)}cut to make now", columns, note)
 
     def _trajectory(self) -> Iterator[View]:
         periods, forest = self.periods, self.forest
-        period = labels("Period", periods["period"])
+        period, treats = labels("Period", periods["period"]), len(forest.actions) > 1
         harvest = [
             period,
             labels("Years", parts.year_spans(self.scenario)),
-            numbers("Area cut\nha", periods["harvest_area"]),
+            numbers("Clear-cut\nha" if treats else "Area cut\nha", periods["harvest_area"]),
             numbers("Harvest\nm3", periods["harvest_volume"]),
             numbers("Per year\nm3", periods["harvest_volume_per_year"]),
             parts.bars(periods["harvest_volume"]),
         ]
-        yield View("Harvest by period", harvest)
+        yield View("Harvest by period", harvest, "Harvests include what treatments take." * treats)
         state = [period]
         if periods["salvage_volume"].any():
             state.append(numbers("Salvage\nm3", periods["salvage_volume"]))
@@ -217,38 +286,21 @@ class PlanReport(SolvedReport):
         state.append(numbers("Growing stock\nm3", periods["growing_stock"]))
         if self.unit == "money":
             state.append(numbers("Net value\nmoney", periods["net_value"]))
-        state.append(numbers(f"Discounted\n{self.unit}", periods["present_value"]))
+        if forest.alpha < 1:
+            state.append(numbers(f"Discounted\n{self.unit}", periods["present_value"]))
         left = float(weighted_sum(self.steps[-1].after.standing, forest.volume))
         note = f"Growing stock is at the start of the period. {amount(left)} m3 stand at the end."
         yield View("The forest by period", state, note)
-
-    def _replanting(self) -> View:
-        table = self.regeneration
-        moves: dict[tuple[str, str, str], list[float]] = {}
-        keys = zip(table["from_type"], table["cause"], table["to_type"], strict=True)
-        for key, period, area in zip(keys, table["period"], table["area"], strict=True):
-            sums = moves.setdefault(key, [0.0, 0.0])
-            sums[0] += area * (period == 1)
-            sums[1] += area
-        # Changes of type are the news, so they come first.
-        shown = sorted(moves, key=lambda key: (key[0] == key[2], -moves[key][1]))[:MOST_ROWS]
-        columns = [
-            *(
-                text(name, [key[at] for key in shown])
-                for at, name in enumerate(("From", "After", "To"))
-            ),
-            numbers("Period 1\nha", [moves[key][0] for key in shown]),
-            numbers("All periods\nha", [moves[key][1] for key in shown]),
-        ]
-        note = f"{len(shown)} of {len(moves):,} moves. --format json or --out gives them all."
-        return View("What land is replanted as", columns, note * (len(moves) > len(shown)), keys=3)
 
     def _by_group(self, kind: str) -> View:
         names = parts.groups_of(self.forest, kind)[0]
         volume = self.breakdown["harvest_volume"].reshape(-1, len(names))
         shown = parts.largest(volume.sum(0), MOST_ROWS)
-        columns = [numbers(f"{names[group]}\nm3", volume[:, group], 0) for group in shown]
-        note = parts.and_the_rest(len(shown), int(volume.any(0).sum()), f"{kind}s that are cut")
+        columns = [
+            numbers(f"{parts.group_name(kind, names[group])}\nm3", volume[:, group], 0)
+            for group in shown
+        ]
+        note = parts.and_the_rest(len(shown), int(volume.any(0).sum()), "that are cut")
         return View(
             f"Harvest by {kind}", [labels("Period", self.periods["period"]), *columns], note
         )

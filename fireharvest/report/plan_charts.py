@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fireharvest.forest.arrays import Floats, add_up
+from fireharvest.forest.arrays import Ints, add_up
 from fireharvest.report import parts
+from fireharvest.report.constraints import bounds_on_totals
 from fireharvest.report.parts import Chart, Series, Table
-from fireharvest.words import years
 
 if TYPE_CHECKING:
     from fireharvest.solver.plan import Plan
@@ -19,14 +19,14 @@ MOST_PANELS = 6
 
 def plan_charts(plan: "Plan", periods: Table) -> Iterator[Chart]:
     forest, x = plan.forest, periods["period"]
-    period_label = f"Period ({years(forest.period_years)} each)"
+    period_label = parts.period_axis(forest)
     series = [Series("Harvest", x, periods["harvest_volume"], "bar")]
     note = ""
     if periods["salvage_volume"].any():
         series.append(Series("Salvage", x, periods["salvage_volume"], "bar", 1))
         counts = "counts towards" if forest.measures[0].with_salvage else "is outside"
         note = f"Salvage {counts} the flow rule."
-    band = list(_flow_band(plan, periods["flow_volume"]))
+    band = list(_flow_band(plan, x))
     title = "Harvest and salvage by period" if note else "Harvest by period"
     yield Chart(title, period_label, "m³ per period", {"": series + band}, note=note * bool(band))
     stock = [Series("Growing stock", x, periods["growing_stock"], colour=2)]
@@ -34,15 +34,13 @@ def plan_charts(plan: "Plan", periods: Table) -> Iterator[Chart]:
     yield _age_structure(plan)
 
 
-def _flow_band(plan: "Plan", volume: Floats) -> Iterator[Series]:
-    flow, x = plan.forest.flow, np.arange(1, len(volume) + 1)
-    before = np.nan if flow.previous_harvest is None else flow.previous_harvest
-    later = np.full(len(volume) - 1, volume[0]) if flow.relative_to == "first" else volume[:-1]
-    reference = np.append(before, later)
-    if flow.max_increase is not None:
-        yield Series("Flow ceiling", x, reference * (1 + flow.max_increase), "dashed", None)
-    if flow.max_decrease is not None:
-        yield Series("Flow floor", x, reference * (1 - flow.max_decrease), "dashed", 7)
+def _flow_band(plan: "Plan", x: Ints) -> Iterator[Series]:
+    forest = plan.forest
+    lowest, highest = (forest.flow_volumes(b) for b in bounds_on_totals(plan, "flow"))
+    if forest.flow.max_increase is not None:
+        yield Series("Flow ceiling", x, highest, "dashed", None)
+    if forest.flow.max_decrease is not None:
+        yield Series("Flow floor", x, lowest, "dashed", 7)
 
 
 def _age_structure(plan: "Plan") -> Chart:

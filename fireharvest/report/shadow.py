@@ -10,18 +10,17 @@ from fireharvest.forest.arrays import Floats, Ints
 from fireharvest.forest.dynamics import as_shares
 from fireharvest.forest.stand import stand_values
 from fireharvest.report import parts
+from fireharvest.report.break_even import BreakEven
+from fireharvest.report.constraints import Constraints
+from fireharvest.report.fire_losses import FireLosses
 from fireharvest.report.parts import Chart, Series, Table, View, labels, numbers, text
 from fireharvest.report.plan import SolvedReport
-from fireharvest.words import amount, listing, period_ranges
+from fireharvest.words import amount, listing
 
-TABLES = ("shadow_values", "constraints")
+TABLES = ("shadow_values", "constraints", "fire_losses", "break_even")
 MOST_STRATA_IN_FULL = 3
 MOST_STRATA_LISTED = 80
 MOST_PERIODS = 6
-FLOW_RULES = {
-    "flow.max_decrease": "The rule on how fast the cut may fall",
-    "flow.max_increase": "The rule on how fast the cut may rise",
-}
 
 
 @dataclass
@@ -34,6 +33,14 @@ class ShadowReport(SolvedReport):
         self.forest = forest = self.plan.forest
         self.shown = np.arange(len(forest.strata)) if self.strata is None else self.strata
         self.periods = sorted(set(self.chosen_periods)) or list(range(forest.periods + 1))
+        chosen = (self.plan, self.unit, self.periods, self.shown)
+        self._constraints = Constraints(*chosen)
+        self._losses = FireLosses(*chosen, self.measure)
+        self._break_even = BreakEven(*chosen, self.scenario.settings.treatments)
+
+    def is_unused(self, name: str) -> bool:
+        uses = {"fire_losses": self.forest.burn.any(), "break_even": self.forest.actions[1:]}
+        return not uses.get(name, True)
 
     @cached_property
     def alone(self) -> Floats:
@@ -52,31 +59,24 @@ class ShadowReport(SolvedReport):
             "value": self.plan.values[states],
             "present_value": self.plan.values[states] * forest.weights[t],
             "stand_value": self.alone[s, i],
+            "fire_loss": self._losses.per_hectare[states],
         }
 
-    @cached_property
+    @property
     def constraints(self) -> Table:
-        rows = np.isin(self.binding["period"] - 1, self.periods)
-        return {name: column[rows] for name, column in self.binding.items()}
+        return self._constraints.table
 
-    @cached_property
-    def binding(self) -> Table:
-        """Binding flow rules and limits, with the gain from easing each by one unit."""
-        plan, requirements = self.plan, self.plan.requirements
-        value = plan.duals / self.forest.weights[requirements.period]
-        typical = np.abs(self.forest.payoff[0]).max() / requirements.per_hectare
-        binds = (value > 1e-7 * typical) & ~requirements.of_kind("removal")
-        rows = np.flatnonzero(binds)
-        rows = rows[np.argsort(requirements.setting[rows], kind="stable")]
-        settings = [requirements.settings[at] for at in requirements.setting[rows]]
-        return {
-            "name": np.array([setting.name for setting in settings], object),
-            "period": requirements.period[rows] + 1,
-            "value": value[rows],
-            "present_value": plan.duals[rows],
-            "bound": np.array([setting.bound for setting in settings], object),
-            "unit": np.array([setting.unit for setting in settings], object),
-        }
+    @property
+    def fire_losses(self) -> Table:
+        return self._losses.table
+
+    @property
+    def break_even(self) -> Table:
+        return self._break_even.table
+
+    @property
+    def _is_steady(self) -> bool:
+        return self.forest.objective == "steady_volume"
 
     def findings(self) -> list[str]:
         found, t = [], self.periods[0]
@@ -89,17 +89,14 @@ class ShadowReport(SolvedReport):
             names, of = parts.stratum_names(self.forest), ""
             if len(self.shown) < len(names):
                 of = f" of {listing((names[s] for s in self.shown), 3)}"
+            whole = "steady cut" if self._is_steady else "whole forest"
+            unit += " a period" * self._is_steady
             found.append(
                 f"In period {t + 1} the average roaded hectare{of} adds {amount(worth)}{unit} "
-                f"to the whole forest{against}."
+                f"to the {whole}{against}."
             )
-        table = self.binding  # of every period: a later constraint sets a hectare's worth now
-        for name in list(dict.fromkeys(table["name"]))[:5]:
-            subject = FLOW_RULES.get(name, f"The limit '{name}'")
-            periods = period_ranges(table["period"][table["name"] == name])
-            found.append(f"{subject} binds in {periods}.")
-        if not len(table["name"]):
-            found.append("No flow rule or limit binds.")
+        for section in (self._constraints, self._losses, self._break_even):
+            found += section.findings()
         return [*found, self.objective_sentence()]
 
     def views(self) -> Iterator[View]:
@@ -112,16 +109,8 @@ class ShadowReport(SolvedReport):
             title = f"Worth of one more hectare, averaged over {len(self.shown):,} strata"
             yield self._by_age(title, *self._averages())
             yield self._by_stratum()
-        table = self.constraints
-        if len(table["name"]):
-            columns = [
-                text("Constraint", table["name"]),
-                labels("Period", table["period"]),
-                labels("Eased by", [f"1 {unit}" for unit in table["unit"]]),
-                numbers(f"Gain then\n{self.unit}", table["value"], 3),
-                numbers(f"Discounted\n{self.unit}", table["present_value"], 4),
-            ]
-            yield View("What each binding constraint costs", columns, keys=2)
+        for section in (self._constraints, self._losses, self._break_even):
+            yield from section.views()
 
     def charts(self) -> Iterator[Chart]:
         names, ages = parts.stratum_names(self.forest), self.forest.ages
@@ -136,14 +125,16 @@ class ShadowReport(SolvedReport):
                     Series(f"Period {t + 1}", ages, values[t], colour=c)
                     for c, t in enumerate(periods)
                 ),
-                Series("Managed alone", ages, alone, "dashed", 7),
+                *[Series("Managed alone", ages, alone, "dashed", 7)] * (self.forest.alpha < 1),
             ]
             for name, (values, alone) in curves.items()
         }
-        note = (
-            "What one more hectare adds to the objective, valued in its own period. Below the "
-            "dashed line, constraints stop the forest from using it; above, it eases them."
-        )
+        note = "What one more hectare adds to the objective, valued in its own period."
+        if self.forest.alpha < 1:
+            note += (
+                " Below the dashed line, constraints stop the forest from using it; above, it "
+                "eases them."
+            )
         y_label = f"{self.unit.replace('m3', 'm³')} per hectare"
         yield Chart("Shadow values by age and period", "Age (years)", y_label, panels, True, note)
 
@@ -157,27 +148,31 @@ class ShadowReport(SolvedReport):
     def _by_age(self, title: str, values: Floats, alone: Floats) -> View:
         periods = self.periods if self.chosen_periods else parts.spread(self.periods, MOST_PERIODS)
         unit = f"{self.unit}/ha"
-        decimals = int(np.abs(values[periods]).max() < 10_000)
+        top, has_alone = np.abs(values[periods]).max(), self.forest.alpha < 1
+        decimals = 0 if top >= 10_000 else 1 if top >= 10 else 3
         columns = [
             labels("Age\nyears", self.forest.ages.tolist()),
-            numbers(f"Alone\n{unit}", alone, decimals),
+            *[numbers(f"Alone\n{unit}", alone, decimals)] * has_alone,
             *(numbers(f"Period {t + 1}\n{unit}", values[t], decimals) for t in periods),
         ]
-        note = "Alone is its worth as a single stand. --period chooses other periods."
+        note = "Alone is its worth as a single stand. " * has_alone
+        note += "Worth is in the lowest cut of any period. " * self._is_steady
+        note += "--period chooses other periods."
         return View(title, columns, note)
 
     def _by_stratum(self) -> View:
         t, names = self.periods[0], parts.stratum_names(self.forest)
         held = self.plan.area[t, self.shown].sum(1)
-        rows = self.shown[parts.largest(held, MOST_STRATA_LISTED)]
+        rows = self.shown[parts.largest(held, parts.most_strata(self.forest))]
         weight = self.plan.area[t, rows] / self.plan.area[t, rows].sum(1, keepdims=True)
+        alone = (weight * self.alone[rows]).sum(1)
         columns = [
             text("Stratum", [names[s] for s in rows]),
             numbers("Area\nha", self.plan.area[t, rows].sum(1)),
             numbers("Mean age\nyears", (weight * self.forest.ages).sum(1), 0),
-            numbers(f"Alone\n{self.unit}/ha", (weight * self.alone[rows]).sum(1)),
+            *[numbers(f"Alone\n{self.unit}/ha", alone)] * (self.forest.alpha < 1),
             numbers(f"In the forest\n{self.unit}/ha", (weight * self.plan.values[t, rows]).sum(1)),
         ]
         note = parts.and_the_rest(len(rows), int((held > 0).sum()), "strata")
-        note += " --type and --region show a stratum by age."
+        note += f" {parts.how_to_choose(self.forest)}"
         return View(f"The average hectare of each stratum in period {t + 1}", columns, note.strip())

@@ -17,7 +17,7 @@ OUTPUT_COLUMNS = """
     harvest_volume land_value margin max_yield_age max_yield_per_year present_value roaded_area
     salvage_volume stand_value to_type unroaded_area value volume yield_per_year action
     break_even_cost in_deficit base shadow_value value_mean_fire harvest_area_mean_fire
-    area_mean_fire
+    area_mean_fire treated_area loss step
 """.split()  # noqa: SIM905
 
 

@@ -52,7 +52,10 @@ def opened(browser):
     [
         (
             "solve",
-            ["Harvest and salvage by period", "Growing stock", "Age structure by timber type"],
+            [
+                *("Harvest and salvage by period", "Growing stock", "Age structure by timber type"),
+                *("Limit: mill capacity", "Limit: old forest"),
+            ],
         ),
         ("shadow-values", ["Shadow values by age and period"]),
         ("stand", ["Long-run yield by rotation age", "Stand value by age"]),

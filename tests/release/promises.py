@@ -65,7 +65,8 @@ def json_keys(line, folder):
 def choices(option):
     kind = option.type_descriptor.annotation
     enums = [inner for inner in (kind, *get_args(kind)) if isinstance(inner, EnumType)]
-    return [choice.value for enum in enums for choice in enum]
+    listed = option.metavar.split("|") if option.opts[0] == "--by" and option.metavar else []
+    return [choice.value for enum in enums for choice in enum] or listed
 
 
 def flags():
