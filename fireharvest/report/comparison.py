@@ -13,7 +13,9 @@ from fireharvest.forest.arrays import Floats
 from fireharvest.report import parts
 from fireharvest.report.parts import Chart, Record, Report, Series, Table, View, numbers, shares
 from fireharvest.report.plan import long_run
+from fireharvest.scenario.layers import FIRE_RATES
 from fireharvest.scenario.load import Scenario
+from fireharvest.scenario.schema import RULES
 from fireharvest.words import amount, count
 
 TABLES = ("runs", "periods")
@@ -125,6 +127,7 @@ class ComparisonReport(Report):
         solved = list(self.solved.values())
         if not all(run.is_comparable(solved[0]) for run in solved):
             found.append("Objectives of different kinds are not compared.")
+        found += _overruled(solved[0]) if solved else ()
         if failed := len(self.all_runs) - len(self.solved):
             found.append(f"{count(failed, 'run')} of {len(self.all_runs)} gave no plan.")
         return found
@@ -189,6 +192,17 @@ class ComparisonReport(Report):
         if cuts:
             yield Chart("Harvest and salvage", "Years from now", "m³ a year", {"": cuts})
             yield Chart("Growing stock", "Years from now", "m³", {"": stocks})
+
+
+def _overruled(run: Run) -> Iterator[str]:
+    """A rule replaces the forest-wide setting, so varying that setting can do little."""
+    for varied in run.varied:
+        section, _, key = varied.partition(".")
+        if run.scenario and section in RULES and key in RULES[section].model_fields:
+            keys = FIRE_RATES if key in FIRE_RATES else [key]
+            rules = getattr(run.scenario.settings, section).rules
+            if any(getattr(rule, own) is not None for rule in rules for own in keys):
+                yield f"{varied} does not reach the land where {section}.rules set their own."
 
 
 def _ranks(cuts: Floats) -> NDArray[Any]:

@@ -167,7 +167,8 @@ class Constraints:
             labels("Eased by", [eased[groups[name][0]] for name in top]),
             numbers(f"Gain\n{self.unit}", [gains[name] for name in top], 3),
         ]
-        note = f"The gain is from easing it in all of those periods, in present value. {note}"
+        present = ", in present value" * (forest.alpha < 1)
+        note = f"The gain is from easing it in all of those periods{present}. {note}"
         note += f" {parts.and_the_rest(len(top), len(groups), 'constraints and places')}"
         yield View("What each binding constraint costs", columns, " ".join(note.split()))
 

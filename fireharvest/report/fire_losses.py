@@ -76,7 +76,7 @@ class FireLosses:
         ]
 
     def findings(self) -> Iterator[str]:
-        area, _, present = (figure.sum(0) for figure in self.sums)
+        area, value, present = (figure.sum(0) for figure in self.sums)
         if not area.any():
             return
         scope = " on this land" * (len(self.strata) < len(self.forest.strata))
@@ -87,7 +87,7 @@ class FireLosses:
         words = f"A tenth less fire{scope} would {verb} about {amount(abs(total) / 10)} "
         words += self.measure
         if len(area) > 1 and total > 0:
-            most, dearest = present.argmax(), (present / np.where(area, area, np.inf)).argmax()
+            most, dearest = present.argmax(), (value / np.where(area, area, np.inf)).argmax()
             words += f", most of all in {self.place_names[most]} ({amount(present[most] / 10)})"
             if dearest != most:
                 words += f". A burnt hectare loses most in {self.place_names[dearest]}"
@@ -99,11 +99,12 @@ class FireLosses:
             return
         rows = np.flatnonzero(area)
         rows = rows[np.argsort(-present[rows], kind="stable")][:MOST_ROWS]
+        total = "Present value" if self.forest.alpha < 1 else "Whole loss"
         columns = [
             text("Place", [self.place_names[row] for row in rows]),
             numbers("Burnt\nha/yr", area[rows] / len(self.burning) / self.forest.period_years),
             numbers(f"Mean loss\n{self.unit}/ha", value[rows] / area[rows]),
-            numbers(f"Present value\n{self.unit}", present[rows]),
+            numbers(f"{total}\n{self.unit}", present[rows]),
         ]
         if present.min() >= 0 and present.any():
             columns.append(shares("Share", present[rows] / present.sum()))

@@ -238,3 +238,8 @@ def test_commands_import_only_what_they_use(arguments, unwanted):
     imported = {line.split("|")[-1].strip() for line in log.splitlines()}
     assert "typer" in imported
     assert not imported & unwanted
+
+
+@pytest.mark.parametrize("name", ["timber-supply", "fuel-treatment"])
+def test_the_worked_examples_load_with_no_warning(name):
+    assert data("check", example(name))["warnings"] == []

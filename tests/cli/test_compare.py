@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from pytest import approx
 
@@ -64,3 +66,32 @@ def test_every_run_fails():
 )
 def test_a_bad_grid(vary, message):
     assert message in refused("compare", example("base"), *(f"--vary={axis}" for axis in vary))
+
+
+def test_variants_are_ranked_by_their_effect_on_the_cut():
+    """With no limit in m3, the whole plan scales with the curves."""
+    command = ("compare", example("base"), "--vary", "growth.factor=100%,95%,120%,90%", "-j", 1)
+    runs = data(*command)["runs"]
+    assert [r["mean_cut_per_year_change"] for r in runs] == approx([0, -0.05, 0.2, -0.1])
+    assert [r["rank"] for r in runs] == [None, 3, 1, 2]
+    told = " ".join(run(*command).out.split())
+    assert "Run 3 (growth.factor=120%) moves the mean cut furthest from run 1's: by +20.0%" in told
+    assert re.findall(r"=(\d+)%", told.partition("by their effect")[2]) == ["120", "90", "95"]
+
+
+def test_objectives_of_different_kinds_are_not_compared():
+    command = ("compare", example("base"), "--vary", "objective=volume,steady_volume", "-j", 1)
+    runs = data(*command)["runs"]
+    assert [r["objective_change"] for r in runs] == [0, None]
+    assert runs[1]["first_cut_per_year_change"] < 0
+    assert "different kinds are not compared" in run(*command).out
+    lengths = ("--set", "objective=steady_volume", "--vary", "horizon.period_years=20,10")
+    assert (
+        data("compare", example("base"), *lengths, "-j", 1)["runs"][1]["objective_change"] is None
+    )
+
+
+def test_a_varied_setting_that_rules_replace_is_pointed_out():
+    path = variant("growth: {rules: [{type: spruce, factor: 85%}]}")
+    assert "growth.factor does not reach" in run("compare", path, "--vary=growth.factor=90%").out
+    assert "does not reach" not in run("compare", path, "--vary=growth.delay=2").out
