@@ -53,12 +53,28 @@ class Result:
         return records(self._plan.regeneration)
 
     @cached_property
+    def limits(self) -> list[Record]:
+        return records(self._plan.limits)
+
+    @cached_property
+    def treatments(self) -> list[Record]:
+        return records(self._plan.treatments)
+
+    @cached_property
+    def yields(self) -> list[Record]:
+        return records(self._plan.yields)
+
+    @cached_property
     def shadow_values(self) -> list[Record]:
         return records(self._shadow.shadow_values)
 
     @cached_property
     def constraints(self) -> list[Record]:
         return records(self._shadow.constraints)
+
+    @cached_property
+    def fire_losses(self) -> list[Record]:
+        return records(self._shadow.fire_losses)
 
 
 def load(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:

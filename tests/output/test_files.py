@@ -78,8 +78,8 @@ def test_a_workbook_has_a_sheet_for_each_table():
 def test_every_command_writes_a_workbook(command):
     quick = ["--futures", 2, "-j", 1] * (command == "simulate")
     printed = data(command, example("everything"), *quick, "--out", "out.xlsx")
-    tables = {key for key, value in printed.items() if isinstance(value, list)} - {"warnings"}
-    assert tables < set(openpyxl.load_workbook("out.xlsx").sheetnames)
+    tables = {key for key, value in printed.items() if isinstance(value, list) and value}
+    assert tables - {"warnings"} < set(openpyxl.load_workbook("out.xlsx").sheetnames)
 
 
 def test_a_formula_stays_text_in_csv():

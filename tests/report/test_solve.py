@@ -5,6 +5,7 @@ import re
 import pytest
 from pytest import approx
 
+import fireharvest
 from fireharvest.forest.build import build_forest
 from fireharvest.report.plan import PlanReport
 from fireharvest.scenario.load import load_scenario
@@ -149,3 +150,17 @@ def test_the_flow_band_relative_to_the_last_period():
     assert floor[1:-1] == approx(0.9 * last)
     assert [floor[0], ceiling[0]] == approx([0.9 * max(last, 1.4e6), 1.1 * min(last, 1.4e6)])
     assert floor[-1] != floor[-1]  # the last period is free
+
+
+@pytest.mark.parametrize(
+    ("name", "command", "table"),
+    [
+        ("cover", "solve", "limits"),
+        ("treatments", "solve", "treatments"),
+        ("products", "solve", "yields"),
+        ("cover", "shadow-values", "fire_losses"),
+    ],
+)
+def test_the_python_api_has_the_same_tables(name, command, table):
+    result = fireharvest.solve(fireharvest.load(supply(name)))
+    assert getattr(result, table) == data(command, supply(name))[table] != []
