@@ -33,8 +33,14 @@ Gap = Annotated[
     str, Option("--gap", metavar="SHARE", help="Stop once proved this near the best policy.")
 ]
 Futures = Annotated[
-    int,
-    Option("--futures", min=2, max=1_000_000, metavar="N", help="Futures to judge the policy on."),
+    int | None,
+    Option(
+        "--futures",
+        min=2,
+        max=1_000_000,
+        metavar="N",
+        help="Futures to judge the policy on. Default: 1,000, or more if the gap needs them.",
+    ),
 ]
 
 
@@ -45,7 +51,7 @@ def hedge(
     cover_caution: CoverCaution = "3",
     gap: Gap = "1%",
     time_limit: options.TimeLimit = 600,
-    futures: Futures = 1000,
+    futures: Futures = None,
     seed: options.Seed = 1,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,

@@ -1,6 +1,5 @@
 """The report of `hedge`."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +8,7 @@ from typing import ClassVar
 from fireharvest.report import parts
 from fireharvest.report.hedge_charts import hedge_charts
 from fireharvest.report.hedge_tables import HedgeTables
-from fireharvest.report.hedge_views import hedge_views
+from fireharvest.report.hedge_views import gap_text, hedge_views
 from fireharvest.report.parts import Chart, Record, ScenarioReport, Table, View
 from fireharvest.report.stand_map import FirstPeriod
 from fireharvest.risk.hedge.policy import Hedge
@@ -67,7 +66,7 @@ class HedgeReport(ScenarioReport):
     def unfinished(self) -> list[str]:
         """A warning for each caution whose gap is wider than was asked."""
         return [
-            f"at caution {hedge.caution.harvest:g} the gap is {_gap(hedge.gap)}, "
+            f"at caution {hedge.caution.harvest:g} the gap is {gap_text(hedge.gap)}, "
             + _unfinished(hedge)
             for hedge in self.hedges
             if hedge.status != "optimal"
@@ -136,10 +135,11 @@ class HedgeReport(ScenarioReport):
         if not evaluation.is_exact:
             error = f" (standard error {amount(evaluation.standard_error)})"
             sure = ", with 95% confidence"
+        less = "Less the price of its shortfalls, it" if self.tables.broken.ever() else "It"
         proof = (
-            f"Less the price of its shortfalls, it is worth {amount(evaluation.mean)}{error}. "
+            f"{less} is worth {amount(evaluation.mean)}{error}. "
             f"No policy is worth more than {amount(hedge.bound)}, so it is within "
-            f"{_gap(hedge.gap)} of the best{sure}."
+            f"{gap_text(hedge.gap)} of the best{sure}."
         )
         if hedge.status != "optimal":
             proof += f" That is {_unfinished(hedge)}."
@@ -154,12 +154,6 @@ def _beside(figure: float, other: float) -> str:
     change = abs(figure - other) / abs(other)
     size = f"{change:.1%}" if change >= 5e-4 else "slightly"
     return f"{size} {'less' if figure < other else 'more'} than"
-
-
-def _gap(gap: float) -> str:
-    """Rounded up, since it is a promise."""
-    decimals = 2 if gap > 1e-4 else 3 if gap > 1e-5 else 4
-    return f"{max(math.ceil(gap * 10 ** (decimals + 2)), 1) / 10**decimals:.{decimals}f}%"
 
 
 def _unfinished(hedge: Hedge) -> str:

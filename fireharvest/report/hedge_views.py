@@ -1,5 +1,6 @@
 """The tables of `hedge` that people read."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -30,13 +31,19 @@ def hedge_views(tables: HedgeTables, tradeoff: Table | None, unit: str) -> Itera
         yield _schedule(tables)
 
 
+def gap_text(gap: float) -> str:
+    """Rounded up, since it is a promise."""
+    decimals = 2 if gap > 1e-4 else 3 if gap > 1e-5 else 4
+    return f"{max(math.ceil(gap * 10 ** (decimals + 2)), 1) / 10**decimals:.{decimals}f}%"
+
+
 def _tradeoff(table: Table, unit: str) -> View:
     columns = [
         labels("Caution", table["caution"]),
         numbers("First cut\nm3", table["first_cut"]),
         shares("Shortfall\nchance", table["shortfall_probability"], ".1%"),
         numbers(f"Mean objective\n{unit}", table["gross_objective"]),
-        shares("Gap", table["gap"], ".2%"),
+        labels("Gap", map(gap_text, table["gap"])),
     ]
     return View(
         "What more caution buys and costs",

@@ -121,6 +121,8 @@ class SimulationReport(ScenarioReport):
             f"Knowing every fire in advance would give {amount(hindsight)}{gain}. "
             "No policy with the same shortfalls can do better.",
         ]
+        if self.plan.requirements.effort.any():
+            found.append("What best-effort limits miss by is not counted as a shortfall here.")
         if not self.broken.ever():
             return [*found, "No future breaks a constraint."]
         forced, salvage = (summary[f"{c}_shortfall_probability"] for c in ("forced", "salvage"))

@@ -3,6 +3,7 @@
 Judging the policy takes as long as a hundred rounds, so the rounds' own futures say when to try.
 """
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from fireharvest.risk.workers import Workers
 LEAST_ROUNDS = 100
 FIRST_TRY = 10  # rounds: time enough to find that no period has anything left to learn
 BETWEEN_TRIES = 1.5  # times the rounds so far
+FIRST_FUTURES, MORE_FUTURES, MOST_FUTURES = 1000, 4, 16_000
 MOST_HALVINGS = 2  # of the bands
 ROUNDING = 1e-6  # by which an exact value may pass its bound
 JUDGING_SHARE = 0.3  # of the time limit, at most
@@ -30,7 +32,7 @@ Progress = Callable[[float, str], None]  # the share that is done, and a note
 class Goal:
     gap: float
     seconds: float
-    futures: int
+    futures: int | None  # None takes more while their sampling error is in the way
     cores: int = 1  # that will judge the policy
 
 
@@ -43,73 +45,73 @@ class Verdict:
 
 def train(training: Training, goal: Goal, workers: Workers, progress: Progress) -> Verdict:
     deadline = time.time() + goal.seconds
-    next_try, gaps = FIRST_TRY, list[float]()
+    futures, next_try, gaps = goal.futures or FIRST_FUTURES, FIRST_TRY, list[float]()
     while True:
-        is_late = _train_until_ready(training, goal, next_try, deadline, progress)
+        is_late = _train_until_ready(training, goal, futures, next_try, deadline, progress)
+        started = time.time()
         evaluation = evaluate(
-            training,
-            goal.futures,
-            workers,
-            deadline,
-            lambda done: progress(done, "judging the policy"),
+            training, futures, workers, deadline, lambda done: progress(done, "judging the policy")
         )
-        gap = _proved_gap(training, evaluation)
+        judging, gap = time.time() - started, _proved_gap(training, evaluation)
         if gap <= goal.gap:
             return Verdict("optimal", gap, evaluation)
-        if is_late or time.time() > deadline:
-            return Verdict("time_limit", gap, evaluation)
+
+        distance = training.share_below_bound(evaluation.mean)
+        error = training.share_below_bound(evaluation.lower) - distance
         gaps += [gap] * (len(training.rounds) >= LEAST_ROUNDS)
-        if training.is_steady or _has_stalled(training, evaluation, gaps, goal):
-            return Verdict("stalled", gap, evaluation)
-        if _bands_are_too_coarse(training, evaluation, goal):
+        if not goal.futures and futures < MOST_FUTURES and error > max(goal.gap, distance) / 2:
+            futures, judging = MORE_FUTURES * futures, MORE_FUTURES * judging
+        elif training.is_steady or error > max(goal.gap, distance) or _has_stalled(gaps):
+            return Verdict("time_limit" if is_late else "stalled", gap, evaluation)
+        # A judgement that the deadline cut short would prove less than this one.
+        if is_late or time.time() + 1.5 * judging > deadline:
+            return Verdict("time_limit", gap, evaluation)
+        if _bands_are_too_coarse(training, distance, goal):
             training.halve_bands()
         next_try = int(BETWEEN_TRIES * len(training.rounds))
 
 
 def _train_until_ready(
-    training: Training, goal: Goal, next_try: int, deadline: float, progress: Progress
+    training: Training, goal: Goal, futures: int, next_try: int, deadline: float, progress: Progress
 ) -> bool:
-    """Whether it was the time limit that stopped it."""
+    """Whether it stopped only to leave time for judging."""
+    started, before = time.time(), len(training.rounds)
+    is_exact = takes_every_path(training, futures)
     while not training.is_steady:
-        started = time.time()
         training.improve()
-        rounds, gap = len(training.rounds), _seeming_gap(training)
-        nearness = np.log(max(gap, goal.gap)) / np.log(goal.gap)
-        progress(
-            min(max(nearness, 0), rounds / LEAST_ROUNDS),
-            f"round {rounds}, gap about {max(gap, 0):.2%}",
-        )
-        if rounds >= next_try and _is_ready(training, goal):
-            break
-        per_future = 1.5 * (time.time() - started) / (1 + len(training.bands[0].probability))
-        judging = min(per_future * goal.futures / goal.cores, JUDGING_SHARE * goal.seconds)
-        if time.time() + judging > deadline:
+        rounds, gap = len(training.rounds), max(_seeming_gap(training), 0)
+        nearness = max(math.log(max(gap, goal.gap)) / math.log(goal.gap), 0)
+        progress(min(nearness, rounds / LEAST_ROUNDS), f"round {rounds}, gap about {gap:.2%}")
+        # A round solves each stage once for its future, and once for each band.
+        solves = (rounds - before) * (1 + len(training.bands[0].probability))
+        judging = 2 * (time.time() - started) / solves * futures / goal.cores
+        if time.time() + min(judging, JUDGING_SHARE * goal.seconds) > deadline:
             return True
+        if rounds >= next_try and _is_ready(training, goal, is_exact):
+            break
     return False
 
 
-def _is_ready(training: Training, goal: Goal) -> bool:
+def _is_ready(training: Training, goal: Goal, is_exact: bool) -> bool:
     if not any(done.error.any() for done in training.rounds[-FIRST_TRY:]):
         return True
     if len(training.rounds) < LEAST_ROUNDS:
         return False
     gap = _seeming_gap(training)
     is_near = gap <= 0.8 * goal.gap  # the rest is for the sampling error
-    return is_near or _unlearnt(training) <= gap / 2 or takes_every_path(training, goal.futures)
+    return is_exact or is_near or _unlearnt(training) <= gap / 2
 
 
-def _bands_are_too_coarse(training: Training, evaluation: Evaluation, goal: Goal) -> bool:
-    """What the planes' errors do not explain of the gap is the bands' doing."""
+def _bands_are_too_coarse(training: Training, distance: float, goal: Goal) -> bool:
+    """What the planes' errors do not explain of the distance to the bound is the bands' doing."""
     if training.halvings >= MOST_HALVINGS or all(bands.is_exact for bands in training.bands):
         return False
-    return training.share_below_bound(evaluation.mean) - _unlearnt(training) > goal.gap / 3
+    return distance - _unlearnt(training) > goal.gap / 3
 
 
-def _has_stalled(training: Training, evaluation: Evaluation, gaps: list[float], goal: Goal) -> bool:
-    """Either the sampling error alone is too wide, or tripling the rounds has gained little."""
-    distance = training.share_below_bound(evaluation.mean)
-    error = training.share_below_bound(evaluation.lower) - distance
-    return error > max(goal.gap, distance) or (len(gaps) > 3 and gaps[-1] > 0.9 * gaps[-4])
+def _has_stalled(gaps: list[float]) -> bool:
+    """Over three tries the rounds have tripled."""
+    return len(gaps) > 3 and gaps[-1] > 0.9 * gaps[-4]
 
 
 def _seeming_gap(training: Training) -> float:
