@@ -8,7 +8,7 @@ from scipy import stats
 import fireharvest
 from fireharvest.forest.build import build_forest
 from fireharvest.risk.fires import Fires
-from tests.support.commands import example, refused
+from tests.support.commands import data, example, refused, variant
 
 DRAWS = 20_000
 
@@ -45,7 +45,7 @@ def test_the_classes_of_a_region_share_one_quantile():
     assert (young.argsort() == old.argsort()).all()
 
 
-@pytest.mark.parametrize("command", ["simulate", "allowable-cut"])
+@pytest.mark.parametrize("command", ["simulate", "hedge", "allowable-cut"])
 def test_without_variability_the_message_says_what_to_add(command):
     message = refused(command, example("base"), "--set", "fire.variability=null")
     assert "add `variability: {annual_cv: 1.5}`" in message
@@ -54,3 +54,67 @@ def test_without_variability_the_message_says_what_to_add(command):
 def test_a_variability_that_no_share_can_have():
     message = refused("simulate", example("base"), "--set", "fire.variability.annual_cv=10")
     assert "give a value below 9.95" in message
+
+
+def outcomes(*rows):
+    """As an override. Each row is a probability, a multiple, and perhaps its periods."""
+    keys = ("probability", "times", "from_period", "to_period")
+    rows = [dict(zip(keys, row, strict=False)) for row in rows]
+    return {"fire.variability.annual_cv": None, "fire.variability.outcomes": rows}
+
+
+def test_outcomes_are_scaled_to_the_average_fire_and_shared_by_all_regions():
+    table = outcomes((0.2496, 2.5), (0.7496, 0.5), (0, 90))
+    shares, forest = first_period("cost-regions", table)
+    times = shares / forest.burn[0]
+    mean = (0.2496 * 2.5 + 0.7496 * 0.5) / 0.9992
+    assert np.unique(times.round(12)) == approx([0.5 / mean, 2.5 / mean], rel=1e-9)
+    assert np.ptp(times, axis=(1, 2)).max() < 1e-12
+    assert (times[:, 0, 0] > 1).mean() == approx(0.25, abs=4 * (0.25 * 0.75 / DRAWS) ** 0.5)
+
+
+def test_each_period_has_its_own_outcomes():
+    table = outcomes((0.5, 0, 1, 1), (0.5, 2, 1, 1), (1, 1, 2))
+    scenario = fireharvest.load(example("base"), table)
+    fires = Fires.of(scenario, build_forest(scenario), seed=1)
+    quantiles, p = fires.quantiles(range(50)), 1 - 0.99**20
+    assert np.unique(fires.burn(0, quantiles[:, 0])) == approx([0, 2 * p])
+    assert np.unique(fires.burn(14, quantiles[:, 14])) == approx([p])
+
+
+def with_outcomes(*rows, more=""):
+    table = outcomes(*rows)["fire.variability.outcomes"]
+    return variant(f"fire:\n  variability: {{annual_cv: null, outcomes: {table}{more}}}")
+
+
+@pytest.mark.parametrize(
+    ("rows", "fault"),
+    [
+        ([(0.5, 0), (0.498, 2)], "in periods 1-15 the probabilities add up to 0.998"),
+        ([(0.5, 0), (0.5, 2.004)], "in periods 1-15 the multiples average 1.002"),
+        ([(1, 1, 1, 3), (1, 1, 6)], "in periods 4-5 there is no outcome"),
+        ([(1, 1), (1, 1, 7, 7)], "in period 7 the probabilities add up to 2"),
+        (
+            [(0.9, 0), (0.1, 10)],
+            "`times: 10` would burn more than all of a class that loses 18.21%",
+        ),
+    ],
+)
+def test_outcomes_that_cannot_be(rows, fault):
+    message = refused("simulate", with_outcomes(*rows))
+    assert "scenario.yaml, line 3: fire.variability.outcomes: " in message
+    assert fault in message
+
+
+def test_outcomes_leave_no_room_for_a_correlation():
+    path = with_outcomes((1, 1), more=", region_correlation: 0.5")
+    assert "region_correlation" in refused("simulate", path)
+
+
+def test_with_one_outcome_every_command_sees_the_average_fire():
+    path, few = with_outcomes((1, 1)), ("--futures", 5, "-j", 1)
+    planned = data("solve", path)["objective"]
+    assert data("simulate", path, *few)["mean_objective"] == approx(planned, rel=1e-6)
+    assert data("hedge", path, *few)["objective"] == approx(planned, rel=1e-6)
+    cut = data("allowable-cut", path, *few)
+    assert cut["cut_per_year"] == approx(cut["cut_per_year_mean_fire"], rel=1e-2)

@@ -1,0 +1,232 @@
+"""The bound and the policy's value, against optima that were found in other ways."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+
+import fireharvest
+from fireharvest.forest.build import build_forest
+from fireharvest.risk.fires import Fires
+from fireharvest.risk.hedge import evaluation, stage_lp
+from fireharvest.risk.hedge.bands import bands_of
+from fireharvest.solver.highs import Highs, Status
+from tests.support.commands import ROOT, data, example, run, sets, write
+from tests.support.random_fires import scenario_with_outcomes
+from tests.support.reference import numbers
+from tests.support.whole_tree import WholeTree
+
+STOCFOR3 = ROOT / "tests/fixtures/hedge/stocfor3.yaml"
+SEEDS = range(40)
+
+
+def hedged(scenario, *options):
+    path = write(scenario) if isinstance(scenario, dict) else scenario
+    return data("hedge", path, "-j", 1, *options)
+
+
+def spruce(periods, **changes):
+    scenario = numbers(example("base"))
+    return (
+        scenario | {"horizon": {"periods": periods, "period_years": 20, "age_classes": 8}} | changes
+    )
+
+
+def with_outcomes(scenario, *pairs):
+    rows = [{"probability": p, "times": times} for p, times in pairs]
+    return scenario | {"fire": scenario["fire"] | {"variability": {"outcomes": rows}}}
+
+
+def test_netlib_stocfor3():
+    result = hedged(STOCFOR3, "--gap", 5e-5)
+    assert (result["status"], result["futures"], result["is_exact"]) == ("optimal", 512, True)
+    assert [result["objective"], result["bound"]] == approx([39_976_700] * 2, rel=1e-4)
+    assert result["objective"] <= 39_977_243.9 <= result["bound"]  # without Netlib's rounding
+    assert result["first_cut"] == approx(5_744_630, rel=3e-3)
+    assert result["first_cut_mean_fire"] == approx(6_271_711, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_whole_tree_lies_between_the_policy_and_the_bound(seed):
+    scenario = scenario_with_outcomes(seed)
+    result = hedged(scenario, "--gap", 1e-6)
+    best = WholeTree(scenario, result["prices"]).best()
+    rounding = 1e-8 * abs(best)
+    assert result["objective"] - rounding <= best <= result["bound"] + rounding
+    assert (result["status"], result["is_exact"]) == ("optimal", True)
+    assert result["bound"] - result["objective"] <= 1e-6 * abs(best)
+
+
+def test_those_scenarios_use_every_feature():
+    used = Counter()
+    for s in map(scenario_with_outcomes, SEEDS):
+        restarts = [s.get("regeneration", {}), *s.get("regeneration", {}).get("rules", [])]
+        used.update({key for key, value in s.items() if value})
+        used.update({key for limit in s["limits"] for key in (*limit, limit["quantity"])})
+        used.update({f"flow.{key}" for key in s.get("flow", {})})
+        used.update(
+            {
+                f"{k} choice"
+                for r in restarts
+                for k, v in r.items()
+                if k != "rules" and isinstance(v, list)
+            }
+        )
+        used.update({"removal" if c["area"] < 0 else "addition" for c in s["land_changes"]})
+        used.update({row.get("access") for row in s["inventory"]})
+        used.update(["in_flow"] * s.get("salvage", {}).get("in_flow", False))
+    wanted = """
+        zones growth yields treatments succession salvage in_flow removal addition late park
+        harvest_volume harvest_area growing_stock standing_area min max min_share max_share of each
+        max_decrease max_increase relative_to yield treatment penalty best_effort
+        flow.relative_to flow.previous_harvest flow.penalty
+    """.split()  # noqa: SIM905
+    rare = [key for key in (*wanted, "after_fire choice", "after_harvest choice") if used[key] < 2]
+    assert rare == []
+
+
+@pytest.mark.parametrize("name", ["base", "everything", "salvage-75-in-flow"])
+def test_steady_fire_gives_the_plan_of_solve(name):
+    steady = (example(name), *sets("fire.variability.annual_cv=0"))
+    result, plan = hedged(*steady), data("shadow-values", *steady, "--period", 1)
+    assert [result["objective"], result["bound"]] == approx([plan["objective"]] * 2, rel=1e-7)
+    assert (result["shortfall_probability"], result["futures"]) == (0, 1)
+    assert result["first_cut"] == approx(result["first_cut_mean_fire"], rel=1e-9)
+    values = [[row["value"] for row in r["shadow_values"]] for r in (result, plan)]
+    assert values[0] == approx(values[1], rel=1e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", SEEDS[:6])
+def test_training_finds_that_plan_too(seed):
+    """Two outcomes that are the same are steady fire, but take no short cut."""
+    scenario = with_outcomes(scenario_with_outcomes(seed), (0.5, 1), (0.5, 1))
+    result = hedged(scenario, "--gap", 1e-7)
+    assert result["rounds"] > 0
+    assert result["objective"] == approx(result["mean_fire_objective"], rel=1e-6)
+
+
+def test_a_heavily_discounted_period_is_decided_as_well_as_the_first():
+    """Nothing can be cut until period 5, which weighs 1e-8 of period 1. Without fire till then,
+    the rest is the same problem as one that starts with the same forest."""
+    now = with_outcomes(spruce(3, discount_rate=0.25, terminal="none"), (0.7, 0.4), (0.3, 2.4))
+    now["inventory"] = [{"type": "spruce", "age": 150, "area": 1000}]
+    now["flow"] = {}
+    now["limits"] = [
+        {"name": "even", "quantity": "harvest_volume", "max_decrease": 0, "penalty": 900}
+    ]
+    later = now | {
+        "horizon": now["horizon"] | {"periods": 7},
+        "fire": now["fire"] | {"rules": [{"to_period": 4, "annual_rate": 0}]},
+        "harvest": {"rules": [{"to_period": 4, "allowed": False}]},
+        "limits": [now["limits"][0] | {"from_period": 5}],
+        # Period 1 has a harvest of its own, which swamps the rest in the objective.
+        "volume_curves": now["volume_curves"] | {"poplar": {150: 300}},
+        "inventory": [*now["inventory"], {"type": "poplar", "age": 150, "area": 1000}],
+    }
+    later["harvest"]["rules"] += [
+        {"type": "poplar", "allowed": False},
+        {"type": "poplar", "to_period": 1, "allowed": True},
+    ]
+    tree = WholeTree(now)
+    tree.best()
+    assert hedged(later)["periods"][4]["mean"] == approx(tree.first_cut(), rel=1e-6)
+
+
+def test_a_continuous_law_has_its_optimum_inside_the_interval():
+    """With one class's rate and one fire that matters, many even slices of the law are exact."""
+    scenario = spruce(2, terminal="none", flow={"max_decrease": 0, "penalty": 20})
+    scenario["fire"] = scenario["fire"] | {"rules": [{"from_period": 2, "annual_rate": 0}]}
+    result = hedged(scenario, "--gap", 0.002, "--futures", 400)
+    p = 1 - 0.99**20
+    variance = (0.99**2 + 0.015**2) ** 20 - (1 - p) ** 2
+    size = p * (1 - p) / variance - 1
+    times = stats.beta(p * size, (1 - p) * size).ppf((np.arange(300) + 0.5) / 300) / p
+    scenario["fire"]["variability"] = {
+        "outcomes": [
+            *({"to_period": 1, "probability": 1 / 300, "times": t} for t in times),
+            {"from_period": 2, "probability": 1, "times": 1},
+        ]
+    }
+    best = WholeTree(scenario).best()
+    assert result["objective"] - 3 * result["standard_error"] <= best <= result["bound"]
+    assert result["bound"] - best < 0.1 * (result["mean_fire_objective"] - best)
+
+
+def test_a_sample_agrees_with_every_path_and_luck_shrinks_its_error(monkeypatch):
+    scenario = with_outcomes(spruce(5), (0.5, 0.4), (0.4, 1.25), (0.1, 3))
+    exact = hedged(scenario, "--gap", 1e-4)
+    monkeypatch.setattr(evaluation, "FEW_PATHS", 1)
+    options = ("--futures", 200, "--out", "out")
+    sample, raw = (
+        hedged(scenario, *options),
+        np.loadtxt("out/outcomes.csv", delimiter=",", skiprows=1, usecols=2),
+    )
+    assert (exact["futures"], sample["futures"], sample["is_exact"]) == (243, 200, False)
+    error = sample["standard_error"]
+    assert sample["objective"] == approx(exact["objective"], abs=3 * error + 1e-4 * exact["bound"])
+    assert error < stats.sem(raw) / 2
+    lower = sample["objective"] - stats.t(199).ppf(0.975) * error
+    assert sample["gap"] == approx(max(1 - lower / sample["bound"], 0), abs=1e-12)
+
+
+def fires_of(name, overrides):
+    scenario = fireharvest.load(example(name), {"horizon.periods": 1} | overrides)
+    return Fires.of(scenario, build_forest(scenario), seed=1)
+
+
+@pytest.mark.parametrize("halvings", [0, 1])
+def test_each_class_burns_at_its_own_mean_in_a_band(halvings):
+    fires = fires_of("everything", {"land_changes": None, "fire.variability.region_correlation": 1})
+    [bands] = bands_of(fires, halvings)
+    assert len(np.unique(fires.forest.burn[0])) > 1
+    assert len(bands.probability) == 7 << halvings
+    ends, within = np.array([0, *bands.edges, 1]), (np.arange(2000) + 0.5) / 2000
+    for low, high, burn in zip(ends, ends[1:], bands.burn, strict=False):
+        quantiles = np.repeat(low + (high - low) * within[:, None], fires.regions, 1)
+        assert burn == approx(fires.burn(0, quantiles).mean(0), rel=2e-4)
+
+
+def test_regions_that_burn_apart_are_banded_from_a_sample():
+    apart = {"fire.variability.region_correlation": 0}
+    fires = fires_of("cost-regions", apart)
+    [bands] = bands_of(fires)
+    shares, drawn = bands.burn[..., 0], fires.burn(0, fires.quantiles(range(4000))[:, 0])[..., 0]
+    assert bands.probability @ shares == approx(drawn.mean(0), rel=0.03)
+    assert bands.probability @ shares == approx(1 - 0.99**20)
+    spread = np.cov(shares.T, aweights=bands.probability, bias=True)
+    assert (np.diag(spread) < drawn.var(0)).all()  # a band's mean hides the spread within it
+    assert np.trace(spread) > 0.5 * drawn.var(0).sum()
+
+    options = sets("horizon.periods=3", "fire.variability.region_correlation=0")
+    printed = run(
+        "hedge", example("cost-regions"), *options, "--futures", 100, "--gap", "5%", "-j", 1
+    ).out
+    assert "the bound rests on a sample" in " ".join(printed.split())
+
+
+def test_a_stage_that_highs_fails_on_is_solved_again_from_cold(monkeypatch):
+    scenario = with_outcomes(spruce(3), (0.7, 0.4), (0.3, 2.4))
+    real, calls = Highs.run, []
+
+    def flaky(self):
+        calls.append(self)
+        return Status.kUnknown if len(calls) % 5 == 0 else real(self)
+
+    monkeypatch.setattr(stage_lp.WarmHighs, "run", flaky)
+    result = hedged(scenario, "--gap", 1e-6)
+    assert len(calls) > 50
+    assert result["objective"] == approx(WholeTree(scenario, result["prices"]).best(), rel=1e-6)
+    monkeypatch.setattr(stage_lp.WarmHighs, "run", lambda _: Status.kUnknown)
+    assert "HiGHS stopped without a plan" in run("hedge", write(scenario), "-j", 1, code=1).err
+
+
+def test_few_planes_still_give_a_true_bound(monkeypatch):
+    monkeypatch.setattr("fireharvest.risk.hedge.planes.MOST_PLANES", 12)
+    monkeypatch.setattr(stage_lp, "MOST_HELD", 4)
+    scenario = with_outcomes(spruce(4), (0.7, 0.4), (0.3, 2.4))
+    result = hedged(scenario)
+    best = WholeTree(scenario, result["prices"]).best()
+    assert result["objective"] * (1 - 1e-9) <= best <= result["bound"] * (1 + 1e-9)
+    assert result["status"] == "optimal"
