@@ -15,7 +15,7 @@ import yaml
 from tests.support.reference_land import CLEAR_CUT, Land, listed
 from tests.support.reference_lp import Lp, scaled
 
-__all__ = ["Lp", "Reference", "numbers", "scaled"]
+__all__ = ["ONE", "Lp", "Program", "Reference", "numbers", "scaled"]
 
 NOTHING = ("nothing",)  # keeps a row that selects no land in the LP
 ONE = ("one",)  # a variable fixed at 1, for constants
