@@ -58,7 +58,7 @@ class Master:
             try:
                 duals, to_beat = self._solve()
             except SolverError:
-                if not len(self.mix):
+                if not self.mix.any():
                     raise
                 return  # the last mix stands, with its gap
             yield
@@ -164,6 +164,7 @@ class Master:
         costs = self.goal.payoffs * offer.payoffs[groups]
         self._highs.add_columns(costs, starts, self._cell_row[cells], values[cells])
         self.pool.columns = np.concatenate([self.pool.columns, columns])
+        self.mix = np.append(self.mix, np.zeros(len(columns)))
         self._idle = np.append(self._idle, np.zeros(len(columns), np.intp))
 
     def _has_moved(self) -> bool:
