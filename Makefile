@@ -19,7 +19,7 @@ bench: .venv/.installed .venv-ws3/.installed
 	$(BIN)/python -m benchmarks $(ONLY)
 
 bench-slow: .venv/.installed .venv-ws3/.installed
-	$(BIN)/python -m benchmarks ws3-30
+	$(BIN)/python -m benchmarks ws3-30 zones-lp hedge-10 hedge-40
 
 clean:
 	rm -rf .venv .venv-ws3

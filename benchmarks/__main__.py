@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks import commands, layers, supply
+from benchmarks import allowable, commands, hedge, layers, supply
 from benchmarks.measure import ROOT, Figure
 
 
@@ -32,10 +32,17 @@ ORDINARY = {
     "zones": supply.zones,
     "treatments": supply.treatments,
     "layers": layers.layers,
-    "futures": commands.futures,
+    "hedge": hedge.speed,
+    "hedge-gain": hedge.versus_replanning,
+    "allowable-cut": allowable.allowable_cut,
     "replan": replan,
 }
-SLOW = {"ws3-30": partial(commands.versus_ws3, periods=30), "zones-lp": supply.zones_by_lp}
+SLOW = {
+    "ws3-30": partial(commands.versus_ws3, periods=30),
+    "zones-lp": supply.zones_by_lp,
+    "hedge-10": hedge.zones,
+    "hedge-40": partial(hedge.zones, units=40),
+}
 
 
 def main() -> int:

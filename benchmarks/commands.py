@@ -96,17 +96,6 @@ def jobs(data: Path, scratch: Path) -> Iterator[Figure]:
     yield speed_up("1 job / 2 jobs, 1,000 spruce futures", *side_by_side(*commands, repeats=3), 1.6)
 
 
-def futures(data: Path, scratch: Path) -> Iterator[Figure]:
-    varied = (data / "tsa24/fire.yaml", "--set", "fire.variability.annual_cv=1.5")
-    for name, command in (
-        ("simulate 100 TSA24 futures, s", fireharvest("simulate", *varied, "--futures", 100)),
-        ("allowable-cut, 1,000 TSA24 futures, s", fireharvest("allowable-cut", *varied)),
-        ("allowable-cut, 1,000 spruce futures, s", fireharvest("allowable-cut", SPRUCE)),
-    ):
-        run = timed(command)
-        yield Figure(name, run.seconds, str(run))
-
-
 def grid(data: Path, scratch: Path) -> Iterator[Figure]:
     axes = {
         "fire.annual_rate": ["0", "0.5%", "1%", "2%"],
