@@ -39,6 +39,12 @@ def test_a_tiny_objective_in_a_costly_forest(method):
 
 
 @pytest.mark.parametrize("method", METHODS)
+def test_almost_no_fire_with_salvage_in_the_flow(method):
+    result = data("solve", FOLDER / "wrongly-infeasible.yaml", "--method", method)
+    assert result["objective"] == approx(4_690_372_735.9, rel=1e-6)
+
+
+@pytest.mark.parametrize("method", METHODS)
 def test_areas_ten_orders_apart_give_the_optimum_or_an_honest_gap(method):
     result = data("solve", FOLDER / "methods-differ.yaml", "--method", method)
     best, rounding = -18.59545, 1e-5
