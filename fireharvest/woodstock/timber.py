@@ -37,9 +37,9 @@ def choose_timber(optimize: Optimize, volume: str | None, clear_cut: Action | No
         cut = {term.amount for term in terms if term.action} - {AREA}
         try:
             volume = yields.obvious_volume()
-        except ScenarioError:
-            if len(cut) != 1:
-                raise
+        except ScenarioError as error:
+            if len(cut) != 1:  # perhaps only because the objective could not be read, so say that
+                raise ScenarioError([*error.problems, *model.doubts]) from None
             volume = cut.pop()
     return without_objective(volume, optimize.outputs, clear_cut)
 

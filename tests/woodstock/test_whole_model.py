@@ -240,3 +240,10 @@ def test_thinning_has_the_optimum_of_ws3():
     assert data("solve", SCENARIO)["objective"] == approx(246_356.410102, rel=1e-7)
     without = data("solve", SCENARIO, "--set", "treatments=null")
     assert without["objective"] == approx(172_492.146713, rel=1e-7)
+
+
+def test_asking_for_the_volume_says_why_the_objective_did_not_settle_it():
+    write_model(**WHOLE | {"yld": WHOLE["yld"] + "*Y ? ?\nba 1 9", "out": None})
+    message = refused(*IMPORT)
+    assert "with --volume NAME" in message
+    assert "m.opt, line 2: the objective is not carried over: there is no output" in message
