@@ -15,6 +15,7 @@ from fireharvest.risk.hedge.policy import Hedge
 from fireharvest.words import amount, count, percent
 
 TABLES = ("periods", "shortfalls", "schedule", "treatments", "prices", "shadow_values")
+FEW_FUTURES = 500
 
 
 @dataclass
@@ -51,6 +52,8 @@ class HedgeReport(ScenarioReport):
 
     def findings(self) -> list[str]:
         found = [self._cut(), self._chance(), *self._causes(), self._cost(), self._proof()]
+        if not self.hedge.evaluation.is_exact and len(self.tables.probability) < FEW_FUTURES:
+            found.append("So few futures can miss rare fires, and then flatter the policy.")
         if self.hedge.bound_is_sampled:
             found.append(
                 "Regions do not burn together, so the bound rests on a sample of their fires."

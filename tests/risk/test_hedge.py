@@ -218,3 +218,20 @@ fire: {variability: {annual_cv: 0}}""")
     for ours, theirs in zip(rows_of("hedge.gpkg"), rows_of("solve.gpkg"), strict=True):
         assert theirs["fire_loss"] != 0
         assert [ours[key] for key in ADDED] == approx([theirs[key] for key in ADDED], rel=1e-6)
+
+
+def test_a_lucky_sample_is_not_reported_above_the_bound():
+    scenario = old_forest(min=400)
+    scenario["fire"] = {"period_rate": 0.1, "variability": {"annual_cv": 3}}
+    for seed in range(1, 9):
+        result = data(
+            "hedge", write(scenario), "-j", 1, "--futures", 3, "--seed", seed, "--gap", "90%"
+        )
+        assert result["objective"] <= result["bound"]
+        if result["objective"] == result["bound"]:
+            break
+    else:
+        pytest.fail("no sample was lucky")
+    assert "So few futures" in said(
+        "hedge", "scenario.yaml", "-j", 1, "--futures", 3, "--gap", "90%"
+    )

@@ -29,10 +29,13 @@ class Evaluation:
     objective: Floats  # (futures,) net of every penalty and price
     probability: Floats  # (futures,)
     is_exact: bool
+    bound: float
 
     @property
     def mean(self) -> float:
-        return float(self.probability @ self._less_luck)
+        """A sample that averages above the bound has only been lucky, so it gets the bound."""
+        mean = float(self.probability @ self._less_luck)
+        return mean if self.is_exact else min(mean, self.bound)
 
     @property
     def standard_error(self) -> float:
@@ -86,7 +89,7 @@ def evaluate(
         paths = Paths(*map(np.concatenate, parts))
         probability = np.full(len(paths.payoff), 1 / len(paths.payoff))
     objective = paths.payoff - training.rows.penalties(paths.totals).sum(1)
-    return Evaluation(paths, objective, probability, is_exact)
+    return Evaluation(paths, objective, probability, is_exact, training.bound)
 
 
 def _follow(
