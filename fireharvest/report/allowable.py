@@ -22,9 +22,10 @@ from fireharvest.report.parts import (
 from fireharvest.risk.allowable.course import counts_salvage
 from fireharvest.risk.allowable.find import AllowableCut
 from fireharvest.risk.allowable.no_cut import quoted_names
-from fireharvest.words import amount, percent
+from fireharvest.words import amount, percent, period_ranges
 
 TABLES = ("curve", "limits", "places")
+ABOVE = 1.01  # times the cut, from which a period is said to take more
 
 
 @dataclass
@@ -94,6 +95,7 @@ class AllowableReport(ScenarioReport):
             self._headline(summary),
             f"In {found.futures:,} fresh futures it held in {summary['achieved_confidence']:.1%} "
             f"(95% interval {low:.1%} to {high:.1%}).",
+            *self._above_the_cut(summary),
             self._hindsight(summary),
             *self.account.findings(),
             f"Growing stock goes from {amount(summary['opening_growing_stock'])} m3 to a mean of "
@@ -115,6 +117,17 @@ class AllowableReport(ScenarioReport):
             f"{amount(summary['delivered_per_year_p95'])} m3 a year, and every period reaches the "
             f"cut in {summary['delivered_confidence']:.1%} of futures."
         )
+
+    def _above_the_cut(self, summary: Record) -> Iterator[str]:
+        """Someone who took only the cut in those periods would not get what is promised."""
+        yearly = self.found.fresh.flows.mean(0) / self.years
+        is_above = yearly > ABOVE * summary["cut_per_year"] + self.found.terms.no_volume
+        if is_above.any():
+            periods = period_ranges((np.flatnonzero(is_above) + 1).tolist())
+            yield (
+                f"The cut is a least volume, and rests on taking more in {periods}: up to a mean "
+                f"of {amount(yearly.max())} m3 a year."
+            )
 
     def _hindsight(self, summary: Record) -> str:
         bound, low, high = (summary[f"hindsight_cut_per_year{e}"] for e in ("", "_low", "_high"))

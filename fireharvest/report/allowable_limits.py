@@ -23,6 +23,10 @@ PLACE_COLUMNS = (
     *(f + end for f in FIGURES for end in ("", "_with_no_cut")),
 )
 MOST_PLACES_SHOWN = 12
+_TIED_TO_GROWTH = (
+    "A limit on how the standing forest changes ({}) ties each period's cut to its growth, which "
+    "fire makes uneven. A `min` guards the stock at less cost."
+)
 
 
 @dataclass
@@ -89,7 +93,10 @@ class LimitsAccount:
         at_fault = [limit for limit in on_land if limit in burnt + failing] or on_land * (
             not failing
         )
-        return " ".join([*sentences, *offer([limit["name"] for limit in at_fault])])
+        sentences += offer(names := [limit["name"] for limit in at_fault])
+        if changes := self._stock_changes(names):
+            sentences.append(_TIED_TO_GROWTH.format(changes))
+        return " ".join(sentences)
 
     def findings(self) -> Iterator[str]:
         """The soft limits that are often missed, and how much of that is the cut's doing."""
@@ -99,6 +106,8 @@ class LimitsAccount:
                 "Soft limits restrain the cut: at average fire, no cut leaves one further from "
                 "being met than no cutting would. Missing one fails no future."
             )
+        if names := self._stock_changes([limit["name"] for limit in soft]):
+            yield _TIED_TO_GROWTH.format(names)
         for limit in missed[:MOST_PLACES_SHOWN]:
             places = [place for place in self.places if place["name"] == limit["name"]]
             where = ""
@@ -155,6 +164,10 @@ class LimitsAccount:
         if not found.nearest.confidence:
             return f"No cut held in any future. At {cut} m3 a year, {' and '.join(reasons)}."
         return f"The nearest is {cut} m3 a year, where {' and '.join(reasons)}."
+
+    def _stock_changes(self, names: list[str]) -> str:
+        is_change = self.found.terms.is_stock_change
+        return quoted_names(name for name in names if is_change[self.by_name[name]].any())
 
     def _limit(self, rows: Bools) -> Limit:
         terms = self.found.terms

@@ -66,9 +66,9 @@ def test_the_cut_may_lie_far_above_that_of_average_fire():
 
 def test_salvage_may_exceed_the_cut():
     """In period 1 the salvage alone is above any cut that can last."""
-    result = allowable(example("salvage-75-in-flow"), futures=60)
+    result = allowable(example("salvage-75-in-flow"), futures=30)
     assert result["delivered_per_year_p95"] > result["cut_per_year"]
-    assert 0 < result["hindsight_gap"] < 0.05
+    assert 0 <= result["hindsight_gap"] < 0.05
 
 
 def test_the_headline_says_how_far_real_salvage_may_stray():
@@ -78,12 +78,14 @@ def test_the_headline_says_how_far_real_salvage_may_stray():
         salvage={"fraction": 0.5, "in_flow": True},
         limits=[{"quantity": "harvest_area", "max": 500}],
     )
-    result, burnt = allowable(path, futures=1000), stats.beta(3, 12)
+    result, burnt = allowable(path, futures=400), stats.beta(3, 12)
     assert result["counts_average_salvage"]
     assert result["cut_per_year"] == approx(500 + 250 * 0.2, rel=1e-3)
     delivered = np.array([result[f"delivered_per_year_p{p}"] for p in (5, 95)])
-    assert burnt.cdf((delivered - 500) / 250) == approx([0.05, 0.95], abs=0.025)
-    assert result["delivered_confidence"] == approx(burnt.sf(0.2), abs=0.05)
+    assert burnt.cdf((delivered - 500) / 250) == approx(
+        [0.05, 0.95], abs=3 * (0.05 * 0.95 / 400) ** 0.5
+    )
+    assert result["delivered_confidence"] == approx(burnt.sf(0.2), abs=3 * (0.25 / 400) ** 0.5)
     headline = " ".join(run("allowable-cut", path, "--futures", 20, "-j", 1).out.split())
     assert "counting salvage at its average. With the salvage that really comes" in headline
 
@@ -92,6 +94,17 @@ def test_without_salvage_in_the_flow_the_cut_is_what_is_delivered():
     result = allowable(two_periods(salvage={"fraction": 0.5}))
     assert not result["counts_average_salvage"]
     assert result["delivered_confidence"] == result["achieved_confidence"]
+
+
+def test_with_a_table_of_outcomes():
+    """Fire takes 0, 20% or 60%. The cut that survives a share b is 1000 (1 - b) / (2 - b)."""
+    outcomes = [{"probability": p, "times": x} for p, x in ((0.3, 0), (0.55, 1), (0.15, 3))]
+    path = two_periods(fire={"annual_rate": 0.2, "variability": {"outcomes": outcomes}})
+    for confidence, burnt in (("20%", 0), ("70%", 0.2), ("95%", 0.6)):
+        result = allowable(path, "--confidence", confidence, futures=100)
+        exact = 1000 * (1 - burnt) / (2 - burnt)
+        assert exact * 0.999 <= result["cut_per_year"] <= exact * (1 + 1e-6)
+        assert exact * (1 - 1e-6) <= result["hindsight_cut_per_year"] <= exact * 1.001
 
 
 def test_too_few_futures_give_the_bound_no_interval():

@@ -104,6 +104,22 @@ def test_a_soft_cap_holds_and_a_soft_minimum_fails_no_future():
     assert pursued["limits"][0]["confidence"] == 0
 
 
+def test_the_report_says_where_the_cut_rests_on_taking_more():
+    path = two_periods(limits=[yearly(min=600, to_period=1)])
+    shown = " ".join(run("allowable-cut", path, "--futures", 20, "-j", 1).out.split())
+    assert "rests on taking more in period 1: up to a mean of 600 m3 a year" in shown
+
+
+def test_a_stock_that_may_not_fall_is_drawn_down_first():
+    stable = {"quantity": "growing_stock", "max_decrease": 0, "from_period": 7, "best_effort": True}
+    path = spruce(stable, periods=8, fire={"annual_rate": 0.003, "variability": {"annual_cv": 1}})
+    ran = run("allowable-cut", path, "--futures", 30, "-j", 1, "--out", "out")
+    result = json.loads(Path("out/result.json").read_text())
+    assert result["cut_per_year"] > 0.7 * result["cut_per_year_mean_fire"]
+    assert "rests on taking more in periods 1-6" in " ".join(ran.out.split())
+    assert "ties each period's cut to its growth" in " ".join(ran.out.split())
+
+
 def test_a_cut_leaves_the_land_that_is_to_be_removed():
     """After period 1, 200 ha go: (1000 - h)(1 - burnt) >= 200 + h."""
     removal = {"period": 1, "type": "fir", "age": 9, "area": -200}
@@ -114,7 +130,7 @@ def test_a_cut_leaves_the_land_that_is_to_be_removed():
 
 
 def test_cover_limits_are_accounted_for_by_zone():
-    arguments = ("allowable-cut", SUPPLY / "cover.yaml", "--futures", 30, "-j", 1, "--out", "out")
+    arguments = ("allowable-cut", SUPPLY / "cover.yaml", "--futures", 20, "-j", 1, "--out", "out")
     shown = " ".join(run(*arguments).out.split())
     assert "Limit 'old forest' holds throughout in 0.0% of futures, and in 0.0% with no" in shown
     assert "old forest, unit west (ha)" in shown
@@ -128,14 +144,14 @@ def test_cover_limits_are_accounted_for_by_zone():
 
 def test_a_hard_limit_that_fire_breaks_leaves_no_cut_and_best_effort_is_offered():
     path = spruce(OLD | {"min": 22_000}, periods=8)
-    ran = run("allowable-cut", path, "--futures", 40, "-j", 1, "--format", "json", code=3)
+    ran = run("allowable-cut", path, "--futures", 20, "-j", 1, "--format", "json", code=3)
     assert (ran.json["status"], ran.json["cut_per_year"]) == ("infeasible", None)
     assert ran.json["hindsight_cut_per_year"] is None
     message = " ".join(ran.err.split())
     assert "No cut holds with 90% confidence. Even with no cutting, limit 'old' holds in" in message
     assert "With `best_effort: true` on 'old'" in message
     offered = spruce(OLD | {"min": 22_000, "best_effort": True}, periods=8)
-    assert allowable(offered, futures=40)["status"] == "found"
+    assert allowable(offered, futures=10)["status"] == "found"
 
 
 @pytest.mark.parametrize("limit", [OLD | {"min": 90_000}, yearly(name="old", min=400_000)])

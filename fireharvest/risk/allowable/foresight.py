@@ -8,14 +8,13 @@ future mixes the policies found so far, and proposes better prices. Every round'
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from fireharvest.forest.arrays import Floats, Forest, add_up
 from fireharvest.forest.dynamics import Land, Policy, act
 from fireharvest.forest.recursion import Options, action_values, look_ahead, standing_value
 from fireharvest.risk.allowable.course import counts_salvage, follow_futures
+from fireharvest.risk.allowable.fire_harm import FireHarm
 from fireharvest.risk.allowable.master import Master
-from fireharvest.risk.allowable.outlook import by_state
 from fireharvest.solver.requirements import Requirements
 
 MOST_ROUNDS, NEAR_ENOUGH = 100, 1e-3
@@ -26,7 +25,7 @@ SMOOTHING = 0.8  # prices are tried this near to the best so far
 class Foresight:
     forest: Forest
     rows: Requirements
-    at_risk: list[sparse.csr_array]  # by period, (rows, states): see `_fire_damage`
+    harms: list[FireHarm]  # by period
     duals: Floats  # (N + rows,) the first prices to try, on each flow and then on each row
 
     def bounds(self, burns: Floats, excused: Floats, low_enough: float) -> Floats:
@@ -35,37 +34,39 @@ class Foresight:
         count, periods = len(excused), self.forest.periods
         masters = [Master(self.forest, self.rows) for _ in range(count)]
         bound, best = np.full(count, np.inf), np.tile(self.duals, (count, 1))
-        duals, open_ = best.copy(), np.arange(count)
+        duals, open_ = best.copy(), list(range(count))
         for _ in range(MOST_ROUNDS):
             columns = self._best_columns(burns[:, open_], duals[open_])
             columns[:, periods:] += excused[open_]
-            for future, column in zip(open_.tolist(), columns, strict=True):
+            unfinished = []
+            for future, column in zip(open_, columns, strict=True):
                 if (earned := float((duals[future] * column).sum())) < bound[future]:
                     bound[future], best[future] = earned, duals[future]
-                proposed = masters[future].improve(column)
-                duals[future] = SMOOTHING * best[future] + (1 - SMOOTHING) * proposed
-            reached = np.array([master.level for master in masters])
-            open_ = np.flatnonzero((bound > low_enough) & (bound - reached > NEAR_ENOUGH * bound))
-            if not len(open_):
+                master = masters[future]
+                duals[future] = SMOOTHING * best[future] + (1 - SMOOTHING) * master.improve(column)
+                is_near = master.level >= (1 - NEAR_ENOUGH) * bound[future]
+                if bound[future] > low_enough and (not is_near or master.insist()):
+                    unfinished.append(future)
+            if not (open_ := unfinished):
                 break
         return bound
 
     def _best_columns(self, burns: Floats, duals: Floats) -> Floats:
         """(futures, N + rows): the flows and surpluses of the policy that earns most."""
-        forest, damage = self.forest, np.zeros((len(duals), len(self.rows)))
+        forest, harmed = self.forest, np.zeros((len(duals), len(self.rows)))
         policy = self._best_policies(burns, duals)
 
         def choose(period: int, land: Land, _totals: Floats) -> Floats:
             acted: Floats = land.roaded[:, None] * policy.acts[period]
-            if self.at_risk[period].nnz:
+            if harm := self.harms[period]:
                 exposed = Land(act(forest, period, land.roaded, acted)[0], land.unroaded)
-                damage[:] += self._fire_damage(period, burns[period], exposed)
+                harmed[:] += harm.done(burns[period] - forest.burn[period], exposed)
             return acted
 
         courses = follow_futures(
             forest, len(duals), burns.__getitem__, choose, policy.mix, policy.removing
         )
-        surplus = self.rows.surplus(courses.totals) + damage
+        surplus = self.rows.surplus(courses.totals) + harmed
         return np.hstack([forest.flow_volumes(courses.totals), surplus])
 
     def _best_policies(self, burns: Floats, duals: Floats) -> Policy:
@@ -89,29 +90,11 @@ class Foresight:
             if counts_salvage(forest):  # at its average, as for the cut that is being bounded
                 salvage = look_ahead(forest, t, np.zeros(value.shape), now, count_payoffs=False)
                 hold += salvage.hold(forest.burn[t])
-            if self.at_risk[t].nnz:
-                hold += self._damage_value(t, burns[t], on_rows)
+            if harm := self.harms[t]:
+                hold += harm.worth(burns[t] - forest.burn[t], on_rows)
             worths = action_values(forest, t, hold, ahead.restart, now, count_payoffs=False)
             value = standing_value(forest, now, Options(worths, hold, ahead.mix).choose(acts[t]))
         return Policy(acts, mix, removing)
-
-    def _fire_damage(self, period: int, burn: Floats, exposed: Land) -> Floats:
-        """(futures, rows) the harm that fire does a soft row by straying from its average. No cut
-        may take such a row below its floor, so it can end there only by this harm."""
-        excess, harm = burn - self.forest.burn[period], 0.0
-        for sign in (1, -1):
-            strayed = np.maximum(sign * excess, 0)
-            area = Land(exposed.roaded * strayed, exposed.unroaded * strayed[:, None])
-            harm += (sign * self.at_risk[period]).maximum(0) @ by_state(area)
-        return np.transpose(harm)
-
-    def _damage_value(self, period: int, burn: Floats, duals: Floats) -> Floats:
-        """(futures, S, k): what a roaded hectare earns from that harm, at the rows' duals."""
-        excess, value = burn - self.forest.burn[period], np.zeros(burn.shape)
-        for sign in (1, -1):
-            worth = duals @ (sign * self.at_risk[period]).maximum(0)
-            value += worth[:, : burn[0].size].reshape(burn.shape) * np.maximum(sign * excess, 0)
-        return value
 
 
 def _offer_removals(

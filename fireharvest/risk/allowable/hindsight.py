@@ -8,6 +8,7 @@ from scipy.special import bdtr
 
 from fireharvest.forest.arrays import Bools, Floats, Ints
 from fireharvest.risk.allowable.course import counts_salvage
+from fireharvest.risk.allowable.fire_harm import FireHarm
 from fireharvest.risk.allowable.foresight import Foresight
 from fireharvest.risk.allowable.guides import Guide, uncut_totals
 from fireharvest.risk.allowable.rule import Rule
@@ -88,15 +89,17 @@ def _foresight(rule: Rule, guide: Guide) -> Foresight:
     used = _is_used(terms)
     rows = replace(terms.rows, floor=terms.rows.floor - forgiven).only(used)
     rows = rows.followed_by(planning.only(planning.is_firm))
-    at_risk = [watch.outlook.at_risk[used] for watch in rule.watches]
-    for losses in at_risk:
-        losses.resize(len(rows), losses.shape[1])
+    harms, due = [], np.append(terms.due[used], np.full(planning.is_firm.sum(), -1))
+    for t, watch in enumerate(rule.watches):
+        at_risk = watch.outlook.at_risk[used]
+        at_risk.resize(len(rows), at_risk.shape[1])
+        harms.append(FireHarm.of(at_risk, due == t))
 
     flows = guide.duals[planning.of_kind("steady")]
     duals = [flows, guide.duals[terms.is_term][used], guide.duals[planning.is_firm]]
     if not flows.sum():
         duals = [np.ones(len(flows)), np.zeros(len(rows))]
-    return Foresight(terms.forest, rows, at_risk, np.concatenate(duals) / duals[0].sum())
+    return Foresight(terms.forest, rows, harms, np.concatenate(duals) / duals[0].sum())
 
 
 def _bounds(

@@ -8,6 +8,8 @@ from scipy import sparse
 from fireharvest.forest.arrays import Bools, Floats, Ints
 from fireharvest.risk.allowable.offers import Offers
 
+WORTH_TRADING = 0.1  # the most good that a hectare can do a row, over the most harm
+
 
 @dataclass(frozen=True)
 class Queue:
@@ -17,6 +19,7 @@ class Queue:
     offers: Offers
     best_rate: Floats  # (rows,) the most that a m3 can add to a row that wants some
     uses: sparse.csc_array  # (rows, offers) of each cap; only what is above 0
+    is_traded: Bools  # (rows,) some offers make room that others use, which a cap cannot see
 
     @classmethod
     def of(cls, offers: Offers, wants_some: Bools) -> "Queue":
@@ -29,33 +32,44 @@ class Queue:
         uses = sparse.csc_array(at_best - offers.effects)
         uses.data[uses.data < 1e-12 * np.repeat(gain, np.diff(uses.indptr))] = 0
         uses.eliminate_zeros()
-        return cls(offers, best_rate, uses)
+        effects = offers.effects.tocoo()
+        good, harm = np.zeros((2, len(best_rate)))
+        np.maximum.at(good, effects.row, effects.data)
+        np.maximum.at(harm, effects.row, -effects.data)
+        return cls(offers, best_rate, uses, (good > WORTH_TRADING * harm) & (best_rate == 0))
 
-    def take(self, land: Floats, volume: Floats, needs: Floats) -> Floats:
-        """(offers, futures) ha, from the land that each offer's state holds.
+    def freely(self, land: Floats, volume: Floats, needs: Floats) -> Floats:
+        """(offers, futures) ha, from the land that each offer's state holds, with no cap.
 
-        The cut gives the (futures,) `volume` or what the (rows, futures) `needs` call for, unless
-        the caps stop it first. It may fail a need that some other cut would meet.
+        The cut gives the (futures,) `volume`, or more if the (rows, futures) `needs` call for it.
         """
-        offers, rate = self.offers, self.best_rate[:, None]
-        taken, needs = land * offers.share[:, None], needs.copy()
-        for offer in range(offers.tending):
-            self._cap(offer, taken[offer], -needs)
-            rows, effects = _column(offers.effects, offer)
-            needs[rows] -= effects * taken[offer]
-            volume = volume - offers.gain[offer] * taken[offer]
+        taken = land * self.offers.share[:, None]
+        wanted, _ = self._after_tending(taken, volume, needs)
+        giving = slice(self.offers.tending, self.offers.useful)
+        gain = self.offers.gain[giving, None]
+        offered = taken[giving] * gain
+        still_wanted = wanted - offered.cumsum(0) + offered
+        taken[giving] = np.clip(still_wanted / gain, 0, taken[giving])
+        return taken
 
+    def within_caps(self, land: Floats, volume: Floats, needs: Floats) -> Floats:
+        """The same, but the caps may stop it short, even where some other cut would do."""
+        taken, room = land * self.offers.share[:, None], -needs
+        for offer in range(self.offers.tending):
+            rows, uses = self._cap(offer, taken[offer], room)
+            room[rows] -= uses * taken[offer]
+        self._one_by_one(taken, *self._after_tending(taken, volume, needs))
+        return taken
+
+    def _after_tending(self, taken: Floats, volume: Floats, needs: Floats) -> tuple[Floats, Floats]:
+        """The volume that is then wanted, and the room under each cap."""
+        offers, rate = self.offers, self.best_rate[:, None]
+        if tending := offers.tending:
+            volume = volume - (offers.gain[:tending, None] * taken[:tending]).sum(0)
+            needs = needs - offers.effects[:, :tending] @ taken[:tending]
         called_for = np.divide(needs, rate, out=np.zeros(needs.shape), where=rate > 0)
         wanted = np.maximum(volume, called_for.max(0, initial=0))
-        giving = slice(offers.tending, offers.useful)
-        if self.uses.nnz:
-            self._one_by_one(taken, wanted, rate * wanted - needs)
-        else:
-            gain = offers.gain[giving, None]
-            offered = taken[giving] * gain
-            still_wanted = wanted - offered.cumsum(0) + offered
-            taken[giving] = np.clip(still_wanted / gain, 0, taken[giving])
-        return taken
+        return wanted, rate * wanted - needs
 
     def _one_by_one(self, taken: Floats, wanted: Floats, room: Floats) -> None:
         offers = self.offers
@@ -72,13 +86,9 @@ class Queue:
 
     def _cap(self, offer: int, area: Floats, room: Floats) -> tuple[Ints, Floats]:
         """Trim the offer's area to the room that is left, and return what a hectare uses."""
-        rows, uses = _column(self.uses, offer)
+        entries = slice(*self.uses.indptr[offer : offer + 2])
+        rows, uses = self.uses.indices[entries], self.uses.data[entries, None]
         if len(rows):
             np.minimum(area, (room[rows] / uses).min(0), out=area)
         np.maximum(area, 0, out=area)
         return rows, uses
-
-
-def _column(matrix: sparse.csc_array, column: int) -> tuple[Ints, Floats]:
-    entries = slice(matrix.indptr[column], matrix.indptr[column + 1])
-    return matrix.indices[entries], matrix.data[entries, None]

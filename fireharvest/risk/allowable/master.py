@@ -7,7 +7,8 @@ from fireharvest.solver.highs import PRIMAL_SIMPLEX, Highs, Units
 from fireharvest.solver.matrix import Matrix
 from fireharvest.solver.requirements import Requirements
 
-HIGHEST_PRICE = 100  # hectares' worth of steady cut, for a hectare's worth of a row
+# Hectares' worth of steady cut, for a hectare's worth of a row. A low price converges sooner.
+FIRST_PRICE, LAST_PRICE = 1e2, 1e5
 SIZE_IN_SOLVER = 1e3  # of the whole forest
 
 
@@ -21,7 +22,7 @@ class Master:
         self._unit = per_hectare * forest.total_area / SIZE_IN_SOLVER
         self.level = -np.inf
         matrix = Matrix(
-            cost=np.append(1, np.full(len(rows), -HIGHEST_PRICE)),
+            cost=np.append(1, np.full(len(rows), -FIRST_PRICE)),
             offset=0.0,
             lower=np.append(-np.inf, np.zeros(len(rows))),
             upper=np.full(1 + len(rows), np.inf),
@@ -31,7 +32,7 @@ class Master:
             columns=np.append(np.zeros(periods, np.intp), 1 + np.arange(len(rows))),
             values=np.append(-np.ones(periods), np.ones(len(rows))),
         )
-        self._periods = periods
+        self._periods, self._rows, self._is_strict = periods, len(rows), False
         self._highs = Highs(
             matrix,
             Units(),
@@ -49,3 +50,11 @@ class Master:
         self.level = self._highs.solver.getObjectiveValue() * self._unit[0]
         duals = np.maximum(-self._highs.duals()[:-1], 0) / self._unit
         return np.asarray(duals / duals[: self._periods].sum())
+
+    def insist(self) -> bool:
+        """If the best mix pays to break a row, raise the price, once. Says whether it did."""
+        if self._is_strict or self._highs.amounts()[1 : 1 + self._rows].max(initial=0) < 1e-6:
+            return False
+        self._is_strict = True
+        self._highs.set_costs(np.append(1, np.full(self._rows, -LAST_PRICE)))
+        return True

@@ -1,9 +1,11 @@
 """Choose among cutting rules, by trying them in a few futures."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fireharvest.forest.arrays import Floats
 from fireharvest.risk.allowable.guides import Guide
 from fireharvest.risk.allowable.rule import Rule
 from fireharvest.risk.allowable.search import Search
@@ -12,6 +14,7 @@ from fireharvest.risk.allowable.trials import Futures
 
 PILOT_FUTURES = 150
 CHALLENGES = np.array([1.003, 1.01, 1.03])  # multiples of the leader's cut
+HEAD_STARTS = (1.25, 1.5)
 
 
 def best_rule(
@@ -25,11 +28,20 @@ def best_rule(
             guide = other
     if len(terms.rows) or len(terms.forest.actions) > 1:
         pilot.challenge(Rule.following(terms, guide, by_shares=False))
-    # Where the plan cuts above its level, that may be idle, or be what lets later periods hold.
-    pace = terms.forest.flow_volumes(guide.course.totals) / (guide.level or np.inf)
-    if pace.max() > 1.001:
+    for pace in _paces(terms, guide):
         pilot.challenge(replace(pilot.leader, pace=pace))
     return pilot.leader
+
+
+def _paces(terms: Terms, guide: Guide) -> Iterator[Floats]:
+    """Ways to cut above the steady cut, where that may be what lets later periods hold."""
+    planned = terms.forest.flow_volumes(guide.course.totals) / (guide.level or np.inf)
+    if planned.max() > 1.001:
+        yield planned
+    # A stock that may not fall must be rising, so it is drawn down before such a limit starts.
+    if terms.is_stock_change.any() and (first := terms.due[terms.is_stock_change].min()):
+        for pace in HEAD_STARTS:
+            yield np.where(np.arange(terms.forest.periods) < first, pace, 1.0)
 
 
 @dataclass
@@ -55,7 +67,7 @@ class _Pilot:
     def _search(self, rule: Rule) -> Search:
         search = Search(rule, self.futures, self.confidence)
         search.sweep(self.level, every=2)
-        search.refine()
+        search.refine(precision=2e-3)
         return search
 
 

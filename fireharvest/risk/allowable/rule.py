@@ -42,28 +42,46 @@ class Cutter:
     _problems: dict[int, StageProblem] = field(default_factory=dict)
 
     def cut(self, period: int, land: Land, totals: Floats, cuts: Floats, matters: Bools) -> Floats:
-        """(futures, A, S, k) ha. Where the quick way leaves a need unmet, the LP decides, unless
-        that future no longer `matters`."""
-        forest, watch = self.rule.terms.forest, self.rule.watches[period]
-        queue = self.rule.queues[period]
-        offers, roaded = queue.offers, land.roaded.reshape(len(cuts), -1)
-        held, salvage = (
-            np.maximum(roaded.T[offers.state], 0),
-            weighted_sum(land.roaded, offers.salvage),
-        )
-        volume, paced = cuts - salvage, cuts * self.rule.pace[period] - salvage
-        needs = watch.needs(land, totals, cuts)
-        taken = queue.take(held, paced, needs.safe)
+        """(futures, A, S, k) ha, for each future's steady cut.
 
-        if len(watch.rows) or len(forest.actions) > 1:
-            needs = needs.below(Needs(volume, volume, paced))
-            per_hectare = np.append(forest.best_volume, watch.rows.per_hectare)
-            added = np.vstack([(offers.gain[:, None] * taken).sum(0), offers.effects @ taken])
-            unmet = added < needs.safe - DUST / 2 * forest.total_area * per_hectare[:, None]
-            for future in np.flatnonzero(unmet.any(0) & matters).tolist():
-                if period not in self._problems:
-                    self._problems[period] = StageProblem(offers, per_hectare, forest.total_area)
-                chosen = self._problems[period].take(np.maximum(roaded[future], 0), needs, future)
-                if chosen is not None:
-                    taken[:, future] = chosen
+        The offers are taken in order. Where that breaks a row they are capped, and where that
+        fails too the LP decides, unless the future no longer `matters`.
+        """
+        forest, queue = self.rule.terms.forest, self.rule.queues[period]
+        offers, roaded = queue.offers, land.roaded.reshape(len(cuts), -1)
+        held = np.maximum(roaded.T[offers.state], 0)
+        salvage = weighted_sum(land.roaded, offers.salvage)
+        volume, paced = cuts - salvage, cuts * self.rule.pace[period] - salvage
+        of_rows = self.rule.watches[period].needs(land, totals, cuts)
+
+        taken = queue.freely(held, paced, of_rows.safe)
+        if not len(of_rows.safe) and len(forest.actions) == 1:
+            return offers.acted(forest, taken)
+
+        needs = of_rows.below(Needs(volume, volume, paced))
+        broken = self._unmet(period, taken, needs)[1:]
+        if (at := broken.any(0)).any():
+            taken[:, at] = queue.within_caps(held[:, at], paced[at], of_rows.safe[:, at])
+        is_hard = self._unmet(period, taken, needs).any(0) | broken[queue.is_traded].any(0)
+        for future in np.flatnonzero(is_hard & matters).tolist():
+            chosen = self._problem(period).take(np.maximum(roaded[future], 0), needs, future)
+            if chosen is not None:
+                taken[:, future] = chosen
         return offers.acted(forest, taken)
+
+    def _unmet(self, period: int, taken: Floats, needs: Needs) -> Bools:
+        """(1 + rows, futures), for the flow and then each row."""
+        offers, area = self.rule.queues[period].offers, self.rule.terms.forest.total_area
+        added = np.vstack([np.einsum("o,of->f", offers.gain, taken), offers.effects @ taken])
+        return np.asarray(added < needs.safe - DUST / 2 * area * self._units(period)[:, None])
+
+    def _problem(self, period: int) -> StageProblem:
+        if period not in self._problems:
+            offers, area = self.rule.queues[period].offers, self.rule.terms.forest.total_area
+            self._problems[period] = StageProblem(offers, self._units(period), area)
+        return self._problems[period]
+
+    def _units(self, period: int) -> Floats:
+        """What a hectare may be, in the flow and then in each row."""
+        rows = self.rule.watches[period].rows
+        return np.append(self.rule.terms.forest.best_volume, rows.per_hectare)

@@ -14,7 +14,8 @@ from fireharvest.risk.allowable.trials import Futures, Progress, quietly
 
 STEP, FIRST_STEPS, FURTHER_STEPS = 0.05, 25, 5  # a step is a share of the cut under average fire
 MOST_BEYOND = 8  # cuts tried between the last step and a bound that lies above it
-REFINEMENTS, POINTS_PER_REFINEMENT = 3, 3  # from steps of 5% to steps of 0.08%
+MOST_REFINEMENTS, POINTS_PER_REFINEMENT = 6, 3
+PRECISION = 1e-3  # of the cut
 
 
 @dataclass(frozen=True)
@@ -58,14 +59,16 @@ class Search:
         while (top := self.curve[-1]) is self.best and top.cut:
             self._try(top.cut * (1 + STEP * np.arange(1, FURTHER_STEPS + 1)), is_step=True)
 
-    def refine(self, rounds: int = REFINEMENTS) -> None:
+    def refine(self, precision: float = PRECISION) -> None:
         """Above the best cut. If none holds, on both sides of the nearest, for a narrow window."""
-        for _ in range(rounds):
+        for _ in range(MOST_REFINEMENTS):
             at = self.curve.index(self.nearest)
             around = self.curve[at if self.best else max(at - 1, 0) : at + 2]
-            if len(around) == 1 or not self.nearest.confidence:
-                return
             cuts = np.array([point.cut for point in around])
+            # With no cut in sight, steps far finer than the first would only follow the noise.
+            enough = cuts[-1] * (precision if self.best else STEP / 10)
+            if np.diff(cuts).max(initial=0) <= enough or not self.nearest.confidence:
+                return
             between = np.linspace(cuts[:-1], cuts[1:], POINTS_PER_REFINEMENT + 2)[1:-1]
             self._try(between.ravel(), is_step=False)
 

@@ -1,13 +1,13 @@
 """The sure way to choose a cut: a small LP for one period of one future.
 
 effects . taken + short of safe + short of expected - over = safe    for the flow and each row
-the hectares taken from a state + those left = its land
+the hectares taken from a state + those left = its land              where actions compete
 """
 
 import numpy as np
 from scipy import sparse
 
-from fireharvest.forest.arrays import Floats
+from fireharvest.forest.arrays import Floats, add_up
 from fireharvest.risk.allowable.needs import Needs
 from fireharvest.risk.allowable.offers import Offers
 from fireharvest.solver.highs import Highs, Status, Units
@@ -22,23 +22,47 @@ class StageProblem:
     def __init__(self, offers: Offers, per_hectare: Floats, area: float) -> None:
         """`per_hectare` is how many units of the flow, and then of each row, a hectare may be."""
         self.offers, self.per_hectare = offers, per_hectare
-        self.states, state = np.unique(offers.state, return_inverse=True)
-        rows, states = len(per_hectare), len(self.states)
+        planned, others = np.split(offers.state, [offers.planned])
+        has_rivals = np.bincount(others, minlength=offers.salvage.size) > 1
+        unplanned = 1 - add_up(planned, offers.share[: offers.planned], offers.salvage.size)
+        most = np.where(has_rivals, 1, np.maximum(unplanned, 0))
+        self._most = np.append(offers.share[: offers.planned], most[others])  # of a state's land
+        self._shared = np.flatnonzero(has_rivals)
+        units = Units(amount=area / SIZE_IN_SOLVER)
+        self._highs = Highs(self._matrix(), units, presolve="off", small_matrix_value=1e-12)
+
+    def take(self, roaded: Floats, needs: Needs, future: int) -> Floats | None:
+        """(offers,) ha from the flat `roaded` land, or None if no cut meets the firm needs."""
+        offers, highs = self.offers, self._highs
+        firm, expected, safe = (need[:, future] / self.per_hectare for need in vars(needs).values())
+        most = roaded[offers.state] * self._most
+        if (np.maximum(offers.gain, 0) * most).sum() < needs.firm[0, future] * (1 - 1e-6):
+            return None
+        upper = np.concatenate([most, safe - expected, expected - firm])
+        highs.set_bounds(np.arange(len(upper)), upper)
+        sides = np.append(safe, roaded[self._shared])
+        highs.set_equations(np.arange(len(sides)), sides)
+        if (status := highs.run()) not in (Status.kOptimal, Status.kInfeasible):
+            highs.solver.clearSolver()
+            status = highs.run()
+        if status != Status.kOptimal:
+            return None
+        return np.clip(highs.amounts()[: len(offers)], 0, most)
+
+    def _matrix(self) -> Matrix:
+        offers, rows, states = self.offers, len(self.per_hectare), len(self._shared)
         effects = sparse.vstack([sparse.csc_array(offers.gain[None]), offers.effects])
-        within = sparse.coo_array(
-            (np.ones(len(offers)), (state, np.arange(len(offers)))), (states, len(offers))
-        )
+        at = (offers.state, np.arange(len(offers)))
+        within = sparse.csr_array((np.ones(len(offers)), at), (offers.salvage.size, len(offers)))
         one = sparse.eye_array(rows)
-        entries = sparse.block_array(
-            [
-                [effects.multiply(1 / per_hectare[:, None]), one, one, -one, None],
-                [within, None, None, None, sparse.eye_array(states)],
-            ],
-            format="coo",
-        )
+        blocks = [
+            [effects.multiply(1 / self.per_hectare[:, None]), one, one, -one, None],
+            [within[self._shared], None, None, None, sparse.eye_array(states)],
+        ]
+        entries = sparse.block_array(blocks, format="coo")
         shortfalls = np.repeat([SHORT_OF_SAFE, SHORT_OF_EXPECTED, 0], rows)
         cost = np.concatenate([self._offer_costs(), shortfalls, np.zeros(states)])
-        matrix = Matrix(
+        return Matrix(
             cost=-cost,
             offset=0.0,
             lower=np.zeros(len(cost)),
@@ -49,24 +73,6 @@ class StageProblem:
             columns=entries.col,
             values=entries.data,
         )
-        units = Units(amount=area / SIZE_IN_SOLVER)
-        self._highs = Highs(matrix, units, presolve="off", small_matrix_value=1e-12)
-        self._bounded = np.append(np.arange(offers.planned), len(offers) + np.arange(2 * rows))
-
-    def take(self, roaded: Floats, needs: Needs, future: int) -> Floats | None:
-        """(offers,) ha from the flat `roaded` land, or None if no cut meets the firm needs."""
-        offers, highs = self.offers, self._highs
-        firm, expected, safe = (need[:, future] / self.per_hectare for need in vars(needs).values())
-        planned = (roaded[offers.state] * offers.share)[: offers.planned]
-        highs.set_bounds(self._bounded, np.concatenate([planned, safe - expected, expected - firm]))
-        sides = np.append(safe, roaded[self.states])
-        highs.set_equations(np.arange(len(sides)), sides)
-        if (status := highs.run()) not in (Status.kOptimal, Status.kInfeasible):
-            highs.solver.clearSolver()
-            status = highs.run()
-        if status != Status.kOptimal:
-            return None
-        return np.clip(highs.amounts()[: len(offers)], 0, roaded[offers.state])
 
     def _offer_costs(self) -> Floats:
         offers = self.offers

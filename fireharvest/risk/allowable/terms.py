@@ -53,6 +53,11 @@ class Terms:
         return np.array(by_setting, bool)[self.rows.setting]
 
     @property
+    def is_stock_change(self) -> Bools:
+        """Rows on how the standing forest changes. They tie a period's cut to its growth."""
+        return self.of_key("max_decrease", "max_increase") & ~self.is_harvest
+
+    @property
     def is_soft(self) -> Bools:
         return ~self.rows.is_hard
 

@@ -1,5 +1,6 @@
 """Try steady cuts in random futures."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -18,7 +19,8 @@ from fireharvest.solver.requirements import DUST, ROUNDING
 
 CELLS_PER_BATCH = 100_000  # so that the land stays in the processor's cache
 LEAST_CAPPED_BATCH = 150  # caps are worked an offer at a time, which costs less over many futures
-TASKS, LEAST_PER_TASK = 16, 50  # a task carries the whole rule with it, so there are few
+MOST_PER_BATCH = 250
+TASKS = 16  # a task carries the whole rule with it, so there are few
 
 Progress = Callable[[float], None]  # called with the share that is done
 
@@ -54,7 +56,8 @@ class Outcomes:
 
     trial: Trial
     breach: Floats  # (futures, rows)
-    delivered: Floats  # (futures, N) m3, with the salvage that really came
+    flows: Floats  # (futures, N) m3, with salvage at its average
+    delivered: Floats  # the same, with the salvage that really came
     is_delivered: Bools  # (futures,) that reached the cut in every period
 
 
@@ -75,18 +78,16 @@ class Futures:
         return _joined(self.workers.map(task, self._tasks(), progress))
 
     def outcomes(self, rule: Rule, cut: float | None) -> Outcomes:
-        parts = self.workers.map(
-            partial(_detail, rule, self.fires, self.stream, cut), self._tasks()
-        )
-        trials, breaches, deliveries = zip(
-            *(batch for part in parts for batch in part), strict=True
-        )
-        delivered = np.concatenate(deliveries)
-        is_delivered = _supplied(rule.terms, delivered, np.array([cut or 0.0]))
-        return Outcomes(_joined(trials), np.concatenate(breaches), delivered, is_delivered)
+        task = partial(_detail, rule, self.fires, self.stream, cut)
+        parts = [
+            vars(part).values() for done in self.workers.map(task, self._tasks()) for part in done
+        ]
+        trials, *by_future = zip(*parts, strict=True)
+        return Outcomes(_joined(trials), *map(np.concatenate, by_future))
 
     def _tasks(self) -> list[range]:
-        return batches(self.count, max(-(-self.count // TASKS), LEAST_PER_TASK))
+        one_batch = min(CELLS_PER_BATCH // self.fires.forest.volume.size, MOST_PER_BATCH)
+        return batches(self.count, max(math.ceil(self.count / TASKS), one_batch))
 
 
 def excused(terms: Terms, fires: Fires, quantiles: Floats, mix: Floats) -> Floats:
@@ -110,8 +111,7 @@ def _try_cuts(rule: Rule, fires: Fires, stream: int, cuts: Floats, futures: rang
 
 def _detail(
     rule: Rule, fires: Fires, stream: int, cut: float | None, futures: range
-) -> list[tuple[Trial, Floats, Floats]]:
-    """For each batch: the trial, the breaches and the volumes delivered."""
+) -> list[Outcomes]:
     forest, cutter, cuts = rule.terms.forest, Cutter(rule), np.array([cut or 0.0])
     parts = []
     for quantiles in _in_batches(rule, fires.quantiles(futures, stream), 1):
@@ -121,7 +121,10 @@ def _detail(
         else:
             courses = _cut_steadily(cutter, fires, quantiles, cuts, to_the_end=True)
         trial, breach = _judged(rule, fires, quantiles, cuts, courses)
-        parts.append((trial, breach[0], courses.delivered))
+        flows, delivered = forest.flow_volumes(courses.totals), courses.delivered
+        parts.append(
+            Outcomes(trial, breach[0], flows, delivered, _supplied(rule.terms, delivered, cuts))
+        )
     return parts
 
 
@@ -129,9 +132,8 @@ def _in_batches(rule: Rule, quantiles: Floats, cuts: int) -> list[Floats]:
     together = CELLS_PER_BATCH // rule.terms.forest.volume.size
     if any(queue.uses.nnz for queue in rule.queues):
         together = max(together, LEAST_CAPPED_BATCH)
-    return np.array_split(
-        quantiles, min(-(-len(quantiles) * cuts // max(together, 1)), len(quantiles))
-    )
+    count = math.ceil(len(quantiles) * cuts / max(together, 1))
+    return np.array_split(quantiles, min(count, len(quantiles)))
 
 
 def _cut_steadily(
