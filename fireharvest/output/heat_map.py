@@ -44,7 +44,7 @@ def heat_figure(chart: Chart, heat: HeatMap) -> Any:
         update(showgrid=False, zeroline=False, automargin=True)
     return figure.update_layout(
         template="none",
-        height=max(90 + 17 * len(names), 240),
-        margin={"l": 10, "r": 10, "t": 10, "b": 10},
+        height=max(110 + 17 * len(names), 270),
+        margin={"l": 10, "r": 10, "t": 30, "b": 10},
         font={"family": "system-ui, sans-serif", "size": 13},
     )

@@ -62,7 +62,8 @@ class SolvedReport(ScenarioReport):
             words += f", the lowest cut{' with salvage' * bool(salvages)} of any period"
             if (mean := self.penalties.sum() / plan.forest.periods) >= 0.05:
                 words += f", less penalties of {amount(mean)} a period"
-        return f"Objective: {words} ({state}; gap {gap})."
+        rough = " Until the gap closes, what binds and what it costs are only estimates."
+        return f"Objective: {words} ({state}; gap {gap}).{rough * (plan.status != 'optimal')}"
 
     @cached_property
     def penalties(self) -> Floats:

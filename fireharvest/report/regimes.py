@@ -85,7 +85,7 @@ class Regimes:
                     option = self._mix[route].argmax()
                     target = forest.routes.targets[route, option] * classes
                     event = self._event(action.name, state, target, self._mix[route, option], taken)
-                    regime.events.append(event._replace(new_age=0.0))
+                    regime.events.append(event._replace(new_age=0))
                     return regime
                 target, share = _main_way(action.stays[t], state)
                 regime.events.append(self._event(action.name, state, target, share, taken))
@@ -104,7 +104,10 @@ class Regimes:
     def _event(self, name: str, source: int, target: int, share: float, taken: float = 0) -> Event:
         forest = self.forest
         (s, i), (to, j) = (divmod(state, len(forest.ages)) for state in (source, target))
-        types, ages = (forest.strata[s].type, forest.strata[to].type), forest.ages.tolist()
+        types, ages = (
+            (forest.strata[s].type, forest.strata[to].type),
+            parts.ages_of(forest).tolist(),
+        )
         return Event(name, types[0], ages[i], float(taken), types[1], ages[j], float(share))
 
     def table(self) -> Table:
