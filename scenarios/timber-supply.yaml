@@ -56,7 +56,7 @@ fire:
   annual_rate: 0.3%
   variability: {annual_cv: 1.5}  # for `allowable-cut`
   rules:
-    - {unit: south, annual_rate: 0.6%}
+    - {zone: {unit: south}, annual_rate: 0.6%}
 
 limits:
   # Once for each unit. The south starts short, so it is to get there as soon as it can.
@@ -67,7 +67,11 @@ limits:
     min_share: 18%
     best_effort: true
   # At most this much of the scenic area may look freshly cut or burnt.
-  - {name: green-up, quantity: standing_area, visual: scenic, to_age: 20, max_share: 15%}
+  - name: green-up
+    quantity: standing_area
+    zone: {visual: scenic}
+    to_age: 20
+    max_share: 15%
   # Without this, the plan would run the forest down as the horizon ends.
   - name: stable stock
     quantity: growing_stock
