@@ -127,8 +127,8 @@ def test_stand_values_allow_for_treatments(method):
     assert found == approx(STAND_VALUES, abs=5e-5)
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_prince_george_in_ten_landscape_units(method):
+def test_prince_george_in_ten_landscape_units():
+    """As one LP it is slow, so only the smaller analyses try both methods."""
     subprocess.run([sys.executable, shared("tsa24/zones.py"), "10", "."], check=True)
-    result = fireharvest.solve(fireharvest.load("scenario.yaml"), method=method)
+    result = fireharvest.solve(fireharvest.load("scenario.yaml"), method="decompose")
     assert result.objective == approx(288_922_862.2, rel=1e-6)

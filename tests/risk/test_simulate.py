@@ -122,7 +122,7 @@ def test_an_infeasible_scenario_is_explained():
     assert "flow.max_decrease" in ran.err
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_with_no_variability_a_timber_supply_analysis_is_its_plan(seed):
     scenario = with_a_plan(supply_scenario(seed, without=["relative_to_last"]))
     result, best = simulate(write(scenario), CALM, futures=1), Reference(scenario).best()

@@ -103,8 +103,7 @@ def test_a_constraint_never_raises_the_objective(scenario):
     assert free.objective + 2 * rounding >= ruled.objective + rounding >= capped.objective
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_shadow_values_against_adding_and_removing_a_hectare(method):
+def test_shadow_values_against_adding_and_removing_a_hectare():
     def objective(row, area):
         place = {key: row[key] for key in ("region", "type", "age")} | {"area": area}
         key, extra = (
@@ -115,15 +114,17 @@ def test_shadow_values_against_adding_and_removing_a_hectare(method):
         rows = yaml.safe_load(example("everything").read_text())[key] + [place | extra]
         return fireharvest.solve(fireharvest.load(example("everything"), {key: rows})).objective
 
-    result = fireharvest.solve(fireharvest.load(example("everything")), method=method)
+    scenario = fireharvest.load(example("everything"))
+    result, other = (fireharvest.solve(scenario, method=method) for method in METHODS)
     rows = result.shadow_values[::23]
     assert {row["area"] > 1 for row in rows} == {True, False}
-    for row in rows:
+    for row, same in zip(rows, other.shadow_values[::23], strict=True):
+        values = [row["present_value"], same["present_value"]]
         gain = objective(row, 1) - result.objective
-        assert row["present_value"] == approx(gain, rel=1e-3, abs=1e-3)
+        assert values == approx([gain] * 2, rel=1e-3, abs=1e-3)
         if row["area"] > 1 and row["period"] > 1:
             loss = result.objective - objective(row, -1)
-            assert row["present_value"] == approx(loss, rel=1e-3, abs=1e-3)
+            assert values == approx([loss] * 2, rel=1e-3, abs=1e-3)
 
 
 def test_a_constraint_costs_what_easing_it_gains():

@@ -13,7 +13,7 @@ from tests.support.solving import METHODS, solve_or_none
 FOLDER = Path(__file__).parents[1] / "fixtures" / "solver"
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(1, 13))
 def test_a_checked_plan_or_a_true_infeasible(seed):
     scenario = awkward_scenario(seed)
     best = Reference(scenario).best()

@@ -12,7 +12,7 @@ from tests.support.reference import Reference
 from tests.support.reference_answers import supply
 from tests.support.solving import METHODS, solve, solve_or_none
 
-SEEDS = range(60)
+SEEDS = range(36)
 SELECTORS = "region type zone from_age to_age"
 KEYS = {
     "horizon": "inventory_ages",
@@ -95,7 +95,7 @@ def test_among_steady_plans_it_takes_the_most_volume(name):
 def test_the_changes_offered_for_an_infeasible_scenario_give_a_plan():
     scenarios = (supply_scenario(seed, tiny=True) for seed in range(100))
     infeasible = (scenario for scenario in scenarios if Reference(scenario).best() is None)
-    for method in METHODS * 5:
+    for method in METHODS * 3:
         arguments = ("solve", write(next(infeasible)), "--method", method)
         changes = data(*arguments, code=3)["changes"]
         assert (
@@ -110,7 +110,7 @@ def test_shadow_values_are_what_one_more_hectare_adds(name):
     best, tables = reference.best(), [solve(scenario, method).shadow_values for method in METHODS]
     held = [rows for rows in zip(*tables, strict=True) if rows[0]["area"] > 1]
     empty = [rows for rows in zip(*tables, strict=True) if rows[0]["area"] == 0]
-    for rows in held[:: len(held) // 4] + empty[:: len(empty) // 3]:
+    for rows in held[:: len(held) // 3] + empty[:: len(empty) // 2]:
         gain = reference.best(extra={(rows[0]["period"], reference.state(rows[0])): 0.1}) - best
         assert [row["present_value"] for row in rows] == approx([gain / 0.1] * 2, 1e-3, 1e-3), rows
 

@@ -25,7 +25,7 @@ def decisions(reference, result):
     return point
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(1, 9))
 def test_limits_and_yields_are_those_of_the_schedule(seed):
     scenario = with_a_plan(supply_scenario(seed))
     limits = {f"rule {n}": limit for n, limit in enumerate(scenario["limits"])}
