@@ -10,7 +10,7 @@ import fireharvest
 from tests.support.commands import example
 from tests.support.random_scenarios import random_scenario
 from tests.support.reference import Lp, Reference, scaled
-from tests.support.solving import METHODS, solve, solve_or_none
+from tests.support.solving import METHODS, assert_both_methods_give, solve
 
 VOLUMES = [0, 0, 16, 107, 217, 275, 298, 306]
 AREAS = [241, 125, 1404, 2004, 9768, 16385, 2815, 61995]
@@ -66,10 +66,7 @@ def test_model_two_at_zero_fire():
 def test_both_methods_agree_with_the_reference(seed):
     scenario = random_scenario(seed)
     best = Reference(scenario).best()
-    for method in METHODS:
-        result = solve_or_none(scenario, method)
-        assert (result is None) == (best is None)
-        assert best is None or result.objective == approx(best, rel=1e-6, abs=1e-6)
+    assert_both_methods_give(best, scenario)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -8,7 +8,7 @@ from pytest import approx
 from tests.support.commands import data
 from tests.support.random_scenarios import awkward_scenario
 from tests.support.reference import Reference, numbers
-from tests.support.solving import METHODS, solve_or_none
+from tests.support.solving import METHODS, assert_both_methods_give
 
 FOLDER = Path(__file__).parents[1] / "fixtures" / "solver"
 
@@ -17,10 +17,7 @@ FOLDER = Path(__file__).parents[1] / "fixtures" / "solver"
 def test_a_checked_plan_or_a_true_infeasible(seed):
     scenario = awkward_scenario(seed)
     best = Reference(scenario).best()
-    for method in METHODS:
-        result = solve_or_none(scenario, method)
-        assert (result is None) == (best is None)
-        assert best is None or result.objective == approx(best, rel=1e-6, abs=1e-6)
+    assert_both_methods_give(best, scenario)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -10,7 +10,7 @@ from tests.support.commands import data, sets, write
 from tests.support.random_scenarios import supply_scenario, with_a_plan
 from tests.support.reference import Reference
 from tests.support.reference_answers import supply
-from tests.support.solving import METHODS, solve, solve_or_none
+from tests.support.solving import METHODS, assert_both_methods_give, solve
 
 SEEDS = range(36)
 SELECTORS = "region type zone from_age to_age"
@@ -65,10 +65,7 @@ def test_the_seeds_that_have_a_plan_use_every_key():
 @pytest.mark.parametrize("seed", SEEDS)
 def test_both_methods_agree_with_the_reference(seed):
     scenario, best = supply_scenario(seed), best_of(seed)
-    for method in METHODS:
-        result = solve_or_none(scenario, method)
-        assert (result is None) == (best is None)
-        assert best is None or result.objective == approx(best, rel=1e-6, abs=1e-6)
+    assert_both_methods_give(best, scenario)
 
 
 def shortened(name):
