@@ -93,6 +93,7 @@ def test_every_scenario_key_is_documented():
         "stand",
         "compare --jobs 1",
         "simulate --jobs 1 --futures 5",
+        "hedge --jobs 1 --caution 3,10 --set fire.variability.annual_cv=0",
         "allowable-cut --jobs 1 --futures 20",
     ],
 )

@@ -8,8 +8,6 @@ from fireharvest.tables.source import MOST_TABLE_BYTES, Reading
 from fireharvest.tables.spec import Source
 from fireharvest.tables.text import text_rows
 
-__all__ = ["MOST_TABLE_BYTES", "open_sheets"]
-
 DELIMITERS = (",", ";", "\t", "|")
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 

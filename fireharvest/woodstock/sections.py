@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from fireharvest.errors import refuse
-from fireharvest.tables.formats import MOST_TABLE_BYTES
+from fireharvest.tables.source import MOST_TABLE_BYTES
 from fireharvest.woodstock.lines import Line, Model
 from fireharvest.words import listing, suggestion
 
