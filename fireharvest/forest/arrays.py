@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fireharvest.scenario.schema import Flow, Limit
+from fireharvest.scenario.limits import Flow, Limit
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]

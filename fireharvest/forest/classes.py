@@ -8,8 +8,10 @@ import numpy as np
 
 from fireharvest.errors import ScenarioError
 from fireharvest.forest.arrays import Floats, Ints
+from fireharvest.scenario.limits import Counted
 from fireharvest.scenario.load import Scenario
-from fireharvest.scenario.schema import MOST_AGE_CLASSES, RULES, Counted, Place, Settings
+from fireharvest.scenario.schema import MOST_AGE_CLASSES, RULES, Settings
+from fireharvest.scenario.sections import Place
 
 KeyPath = tuple[str | int, ...]
 

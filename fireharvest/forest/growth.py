@@ -7,7 +7,8 @@ import numpy as np
 from fireharvest.forest.arrays import Floats
 from fireharvest.forest.rules import Grid
 from fireharvest.scenario.curves import read_off
-from fireharvest.scenario.schema import Growth, Place
+from fireharvest.scenario.schema import Growth
+from fireharvest.scenario.sections import Place
 
 Curves = dict[str, dict[float, float]]
 

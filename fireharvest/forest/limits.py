@@ -7,7 +7,7 @@ import numpy as np
 
 from fireharvest.forest.arrays import Case, Floats, Forest, Ints, Measure, once
 from fireharvest.forest.rules import Grid
-from fireharvest.scenario.schema import Counted, Limit
+from fireharvest.scenario.limits import Counted, Limit
 from fireharvest.words import natural_order
 
 Values = tuple[str, ...]  # a place, as its value for each name in an `each`

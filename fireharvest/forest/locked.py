@@ -11,8 +11,8 @@ from fireharvest.errors import Problem
 from fireharvest.forest.arrays import Bools, Forest
 from fireharvest.forest.dynamics import Land, opening_totals, step_forward
 from fireharvest.forest.rules import references, selected_periods
+from fireharvest.scenario.limits import Band
 from fireharvest.scenario.load import Scenario
-from fireharvest.scenario.schema import Band
 from fireharvest.words import listing, period_ranges
 
 

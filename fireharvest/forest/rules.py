@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fireharvest.forest.arrays import Floats, Forest, Ints, Stratum
-from fireharvest.scenario.schema import Band, Classes, Limit, Place, Selector
+from fireharvest.scenario.limits import Band, Limit
+from fireharvest.scenario.sections import Classes, Place, Selector
 
 
 class Grid:

@@ -12,7 +12,7 @@ from fireharvest.forest.rules import Grid, selected_periods
 from fireharvest.forest.treatment_slips import treatment_slips
 from fireharvest.scenario.curves import read_off
 from fireharvest.scenario.load import Scenario
-from fireharvest.scenario.schema import Classes, Selector
+from fireharvest.scenario.sections import Classes, Selector
 from fireharvest.tables.names import name_key
 from fireharvest.words import amount, listing, quoted, suggestion
 

@@ -9,7 +9,7 @@ from pyomo.core import Constraint, NonNegativeReals, Var
 
 from fireharvest.forest.rules import references
 from fireharvest.model.draft import Requirement, Row, TotalsDraft
-from fireharvest.scenario.schema import Band
+from fireharvest.scenario.limits import Band
 
 Side = Literal["min", "max"]
 # For each key: the constraint that it makes, its side, and its entry in the block's `outside`.

@@ -19,7 +19,7 @@ from fireharvest.forest.limits import limit_name, per_hectare_of
 from fireharvest.forest.rules import selected_periods
 from fireharvest.model.bounds import Bounds, Side, declare_rows
 from fireharvest.model.draft import Requirement, TotalsDraft
-from fireharvest.scenario.schema import BOUNDS, Limit
+from fireharvest.scenario.limits import BOUNDS, Limit
 
 
 def is_used(draft: TotalsDraft) -> bool:

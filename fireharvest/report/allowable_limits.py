@@ -11,7 +11,7 @@ from fireharvest.report import parts
 from fireharvest.report.parts import Record, Table, View, numbers, shares
 from fireharvest.risk.allowable.find import AllowableCut
 from fireharvest.risk.allowable.no_cut import offer, quoted_names
-from fireharvest.scenario.schema import Limit
+from fireharvest.scenario.limits import Limit
 from fireharvest.words import amount, count, percent
 
 LIMIT_COLUMNS = ("name", "confidence_with_no_cut", "confidence", "kind", "in_hindsight")

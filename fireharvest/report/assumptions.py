@@ -4,27 +4,22 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
+from fireharvest.scenario.limits import Band, Counted, Flow, Limit
 from fireharvest.scenario.load import Scenario
 from fireharvest.scenario.schema import (
-    Band,
     Conversion,
-    Counted,
     FireRate,
-    Flow,
     GrowthSettings,
     HarvestSettings,
     Horizon,
-    Limit,
-    Periods,
-    Place,
     RegenerationSettings,
     SalvageSettings,
-    Selector,
     Settings,
     Succession,
     Treatment,
     Variability,
 )
+from fireharvest.scenario.sections import Periods, Place, Selector
 from fireharvest.words import amount, count, listing, percent, years
 
 MOST_ROWS, MOST_RULES = 12, 5

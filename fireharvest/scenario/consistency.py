@@ -6,7 +6,9 @@ from typing import Any
 
 from fireharvest.scenario.inventory import Inventory
 from fireharvest.scenario.layers import FIRE_RATES, Tree
-from fireharvest.scenario.schema import RULES, Band, Place, Selector, Settings
+from fireharvest.scenario.limits import Band
+from fireharvest.scenario.schema import RULES, Settings
+from fireharvest.scenario.sections import Place, Selector
 from fireharvest.scenario.values import rate
 from fireharvest.tables.names import name_key
 from fireharvest.words import listing, percent, period_ranges

@@ -17,7 +17,8 @@ from fireharvest.scenario.inventory import (
 )
 from fireharvest.scenario.layers import Tree, apply_override, read_layers
 from fireharvest.scenario.messages import validate
-from fireharvest.scenario.schema import CLEAR_CUT, ROWS, RULES, SECTIONS, Outcome, Section, Settings
+from fireharvest.scenario.schema import CLEAR_CUT, ROWS, RULES, SECTIONS, Outcome, Settings
+from fireharvest.scenario.sections import Section
 from fireharvest.scenario.tables import Table, as_rows, find_table, names_a_file, read_columns
 from fireharvest.scenario.yaml_tree import parse_yaml
 from fireharvest.scenario.zones import gather_zones, zone_names, zone_values

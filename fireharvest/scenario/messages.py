@@ -7,7 +7,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from fireharvest.errors import Problem, ScenarioError
-from fireharvest.scenario.schema import Section, section_in
+from fireharvest.scenario.sections import Section, section_in
 from fireharvest.tables.names import Names
 from fireharvest.tables.source import locate
 from fireharvest.words import quoted, suggestion

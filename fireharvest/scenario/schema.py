@@ -1,20 +1,18 @@
-"""Every key of the scenario file."""
+"""The keys of the scenario file. Those of the flow rule and of limits have a file of their own."""
 
-from typing import Annotated, Any, Self, get_args
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
-from pydantic.fields import FieldInfo
+from pydantic import ValidationInfo, field_validator, model_validator
 
 from fireharvest.scenario import values
 from fireharvest.scenario.layers import FIRE_RATES
+from fireharvest.scenario.limits import Flow, Limit
+from fireharvest.scenario.sections import Periods, Place, Section, Selector, about, required
 from fireharvest.scenario.values import (
-    Actions,
     Amount,
     Becomes,
-    Change,
     CurveAge,
     Flag,
-    Groupings,
     InZones,
     Multiple,
     Name,
@@ -24,17 +22,14 @@ from fireharvest.scenario.values import (
     Rate,
     Ratio,
     RegionName,
-    Regions,
     Removes,
     Restart,
     RoadedIn,
     Share,
     TypeName,
-    Types,
     Verbatim,
     YieldName,
     ZoneNames,
-    Zones,
     between,
     one_of,
     read_by,
@@ -42,53 +37,12 @@ from fireharvest.scenario.values import (
 )
 from fireharvest.tables.names import name_key
 from fireharvest.tables.spec import HECTARES_IN
-from fireharvest.words import quoted
 
 FORMAT_VERSION = 1
 MOST_PERIODS = 1000
 MOST_AGE_CLASSES = 2000
 CLEAR_CUT = "clear_cut"
-RANGES = (
-    ("from_age", "to_age"),
-    ("from_period", "to_period"),
-    ("min", "max"),
-    ("min_share", "max_share"),
-)
-BOUNDS = ("min", "max", "min_share", "max_share", "max_decrease", "max_increase")
 INTEGER = {"type": "integer"}
-
-
-def about(description: str, default: Any = None) -> Any:
-    return Field(default, description=description)
-
-
-def required(description: str) -> Any:
-    return Field(description=description)
-
-
-class Section(BaseModel):
-    # Building a model's validator on first use spares start-up the bases and unused sections.
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
-
-    @classmethod
-    def by_key(cls) -> dict[str, FieldInfo]:
-        """The fields as the file names them. `yield` cannot be the name of one."""
-        return {field.alias or name: field for name, field in cls.model_fields.items()}
-
-    @model_validator(mode="before")
-    @classmethod
-    def _null_is_absent(cls, found: Any) -> Any:
-        if not isinstance(found, dict):
-            return {} if found is None else found
-        known = cls.by_key()
-        return {key: value for key, value in found.items() if value is not None or key not in known}
-
-
-def section_in(annotation: Any) -> type[Section] | None:
-    """The section that a key holds, alone, in a list or in a mapping."""
-    if isinstance(annotation, type) and issubclass(annotation, Section):
-        return annotation
-    return next(filter(None, map(section_in, get_args(annotation))), None)
 
 
 HEADERS = {"anyOf": [values.NAME, values.NAMES]}
@@ -153,36 +107,6 @@ class LandChange(Section):
     area: Number = required("Hectares added; negative removes.")
     region: RegionName | None = about("Region. Needed when there are several.")
     zone: InZones = about("Its zones, as {unit: east}. A zone's name may be a key itself.", {})
-
-
-class Ranged(Section):
-    @model_validator(mode="after")
-    def _ranges_in_order(self) -> Self:
-        for low, high in RANGES:
-            first, last = self.__dict__.get(low), self.__dict__.get(high)
-            if first is not None and last is not None and first > last:
-                raise ValueError(f"{low} {first:g} is above {high} {last:g}; swap them")
-        return self
-
-
-class Place(Ranged):
-    region: Regions | None = about("Only this region, or these.")
-    zone: Zones | None = about("Only land in these zones, as {unit: [east, west]}.")
-    type: Types | None = about("Only this timber type, or these.")
-
-
-class Classes(Place):
-    from_age: Amount | None = about("Only classes that stand for this age or more.")
-    to_age: Amount | None = about("Only classes that stand for this age or less.")
-
-
-class Periods(Ranged):
-    from_period: Period | None = about("Only this period and later.")
-    to_period: Period | None = about("Only this period and earlier.")
-
-
-class Selector(Periods, Classes):
-    pass
 
 
 class GrowthSettings(Section):
@@ -285,136 +209,6 @@ class RegenerationRule(Selector, RegenerationSettings):
 class Regeneration(RegenerationSettings):
     planting_cost: dict[TypeName, Amount] = about("Money per hectare that restarts as a type.", {})
     rules: list[RegenerationRule] = about("Exceptions. Later rules win.", [])
-
-
-class Band(Section):
-    """How far an amount may move from period to period."""
-
-    max_decrease: Share | None = about("Largest fall from the reference.")
-    max_increase: Change | None = about("Largest rise from the reference.")
-    relative_to: Annotated[str, one_of("previous", "first", "last")] = about(
-        "The reference: the previous period's amount, the first's or the last's.", "previous"
-    )
-    penalty: Amount | None = about("Cost of each m3 or hectare outside, which is then allowed.")
-
-    @property
-    def has_band(self) -> bool:
-        return self.max_decrease is not None or self.max_increase is not None
-
-
-class Flow(Band):
-    previous_harvest: Amount | None = about("The reference for period 1, in m3 per period.")
-
-
-class Counted(Classes):
-    """The land that a limit or its base counts, and what it counts on that land."""
-
-    yield_name: YieldName | None = Field(
-        None, alias="yield", description="The named yield that is counted. Default: volume."
-    )
-    treatment: Actions | None = about("Count only these treatments, or `clear_cut`.")
-
-    @property
-    def counts(self) -> str:
-        return self.yield_name or "volume"
-
-
-class Limit(Band, Selector, Counted):
-    quantity: Annotated[
-        str, one_of("harvest_volume", "harvest_area", "growing_stock", "standing_area")
-    ] = required("What is limited, summed over the selected land.")
-    min: Amount | None = about("Least amount, in m3, hectares or the yield's own unit.")
-    max: Amount | None = about("Greatest amount.")
-    per: Annotated[str, one_of("period", "year")] = about("For harvests only.", "period")
-    min_share: Share | None = about("Least share of the base.")
-    max_share: Share | None = about("Greatest share of the base.")
-    of: Counted | None = about("Selectors that change the base, or `forest` for all of it.")
-    each: Groupings = about("Hold once for each value of `region`, `type` or these zones.", [])
-    best_effort: Flag = about("Meet it as nearly as can be, and only then optimise.", False)
-    name: Name | None = about("What messages and tables call this limit.")
-
-    @property
-    def is_harvest(self) -> bool:
-        return self.quantity.startswith("harvest")
-
-    @property
-    def is_area(self) -> bool:
-        return self.quantity.endswith("area")
-
-    @property
-    def unit(self) -> str:
-        return "ha" if self.is_area else "m3" if self.counts == "volume" else self.counts
-
-    @property
-    def bounds(self) -> list[str]:
-        return [key for key in BOUNDS if getattr(self, key) is not None]
-
-    @property
-    def has_share(self) -> bool:
-        return self.min_share is not None or self.max_share is not None
-
-    @property
-    def is_of_forest(self) -> bool:
-        return self.of is not None and not self.of.model_fields_set
-
-    def base(self) -> tuple[Counted, list[str]]:
-        """What the shares are of, and the names in `each` within whose values it stays."""
-        own = Counted.model_construct(yield_name=self.yield_name)
-        if self.is_of_forest:
-            return own, []
-        given = {key: getattr(self.of, key) for key in self.of.model_fields_set} if self.of else {}
-        replaced = {"type", *given, *given.get("zone", ())}
-        zone = (self.zone or {}) | given.get("zone", {})
-        base = own.model_copy(update={"region": self.region, **given, "zone": zone})
-        return base, [key for key in self.each if key not in replaced]
-
-    @field_validator("of", mode="before")
-    @classmethod
-    def _forest_selects_all(cls, found: Any) -> Any:
-        if isinstance(found, dict) and found and any(v is not None for v in found.values()):
-            return found
-        if isinstance(found, str) and name_key(found) == "forest":
-            return {}
-        raise ValueError(f"found {quoted(found)}; write `forest`, or selectors as in {{type: fir}}")
-
-    @model_validator(mode="after")
-    def _complete(self) -> Self:
-        parts: list[Counted] = [self, self.of or self]
-        for is_wrong, message in (
-            (
-                not self.bounds,
-                "the limit has no bound; give `min`, `max` or both, or another",
-            ),
-            (
-                self.per == "year" and not self.is_harvest,
-                f"{self.quantity} is not an amount per year; remove `per`",
-            ),
-            (
-                self.best_effort and self.penalty is not None,
-                "found penalty and best_effort; keep one",
-            ),
-            (
-                self.of is not None and not self.has_share,
-                "`of` is the base of a share; add `min_share` or `max_share`, or remove it",
-            ),
-            (
-                self.relative_to != "previous" and not self.has_band,
-                "`relative_to` needs `max_decrease` or `max_increase`; add one, or remove it",
-            ),
-            (
-                self.is_area and any(part.yield_name for part in parts),
-                f"{self.quantity} counts hectares, not a `yield`; use harvest_volume or "
-                "growing_stock, or remove it",
-            ),
-            (
-                not self.is_harvest and any(part.treatment for part in parts),
-                f"{self.quantity} counts standing land, not a `treatment`; use harvest_area or "
-                "harvest_volume, or remove it",
-            ),
-        ):
-            if is_wrong:
-                raise ValueError(message)
-        return self
 
 
 class Conversion(Selector):

@@ -5,7 +5,8 @@ from typing import Any
 from fireharvest.errors import Problem, ScenarioError, refuse
 from fireharvest.scenario import values
 from fireharvest.scenario.layers import Tree
-from fireharvest.scenario.schema import ROWS, RULES, InventoryRow, Section
+from fireharvest.scenario.schema import ROWS, RULES, InventoryRow
+from fireharvest.scenario.sections import Section
 from fireharvest.tables.names import Names, name_key
 from fireharvest.tables.source import Reading, locate, located
 from fireharvest.words import natural_order, quoted

@@ -7,7 +7,7 @@ import numpy as np
 
 from fireharvest.forest.arrays import Bools, Forest, Ints
 from fireharvest.forest.build import counting_volume
-from fireharvest.scenario.schema import Flow
+from fireharvest.scenario.limits import Flow
 from fireharvest.solver.requirements import Requirements, requirements_of
 
 
