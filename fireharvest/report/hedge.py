@@ -120,8 +120,8 @@ class HedgeReport(ScenarioReport):
         for unit, share in self.tables.share_by_cutting().items():
             yield (
                 f"Of the {'hectares' if unit == 'ha' else unit} by which limits on the standing "
-                f"forest are missed, the period before's cutting adds {share:.0%}. Fire would "
-                "leave the rest missing even with that cutting stopped."
+                f"forest are missed, the period before's cutting adds {share:.0%}. Fire leaves "
+                "the rest missing, in the forest as earlier cuts have left it."
             )
 
     def _cost(self) -> str:

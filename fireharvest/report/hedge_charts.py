@@ -10,7 +10,7 @@ from fireharvest.report.shortfalls import fan
 from fireharvest.words import years
 
 PLANNED = "Plan for average fire"
-CAUSES = {"harvest": ("Harvests", 5), "fire": ("Fire alone", 1), "cutting": ("Cutting added", 4)}
+CAUSES = {"harvest": ("Harvests", 5), "fire": ("Fire", 1), "cutting": ("Cutting added", 4)}
 
 
 def hedge_charts(tables: HedgeTables, tradeoff: Table | None, unit: str) -> Iterator[Chart]:
