@@ -58,6 +58,7 @@ class AllowableReport(ScenarioReport):
             "achieved_confidence": float(fresh.trial.holds.mean()),
             "achieved_confidence_low": low,
             "achieved_confidence_high": high,
+            "peak_per_year": self._yearly(float(fresh.flows.mean(0).max())),
             "counts_average_salvage": counts_salvage(self.forest),
             "delivered_per_year_p5": self._yearly(least),
             "delivered_per_year_p95": self._yearly(most),
@@ -95,7 +96,6 @@ class AllowableReport(ScenarioReport):
             self._headline(summary),
             f"In {found.futures:,} fresh futures it held in {summary['achieved_confidence']:.1%} "
             f"(95% interval {low:.1%} to {high:.1%}).",
-            *self._above_the_cut(summary),
             self._hindsight(summary),
             *self.account.findings(),
             f"Growing stock goes from {amount(summary['opening_growing_stock'])} m3 to a mean of "
@@ -104,30 +104,27 @@ class AllowableReport(ScenarioReport):
         ]
 
     def _headline(self, summary: Record) -> str:
-        promise = (
-            f"Cut {amount(summary['cut_per_year'])} m3 a year to be "
+        """The promise, with all that someone who signs it must know."""
+        cut, yearly = summary["cut_per_year"], self.found.fresh.flows.mean(0) / self.years
+        above = (np.flatnonzero(yearly > ABOVE * cut + self.found.terms.no_volume) + 1).tolist()
+        headline = (
+            f"Cut {'at least ' * bool(above)}{amount(cut)} m3 a year to be "
             f"{percent(summary['confidence'])} sure of keeping it up for "
             f"{self.forest.periods * self.years:g} years"
         )
-        if not summary["counts_average_salvage"]:
-            return f"{promise}."
-        return (
-            f"{promise}, counting salvage at its average. With the salvage that really comes, nine "
-            f"periods in ten deliver {amount(summary['delivered_per_year_p5'])} to "
-            f"{amount(summary['delivered_per_year_p95'])} m3 a year, and every period reaches the "
-            f"cut in {summary['delivered_confidence']:.1%} of futures."
-        )
-
-    def _above_the_cut(self, summary: Record) -> Iterator[str]:
-        """Someone who took only the cut in those periods would not get what is promised."""
-        yearly = self.found.fresh.flows.mean(0) / self.years
-        is_above = yearly > ABOVE * summary["cut_per_year"] + self.found.terms.no_volume
-        if is_above.any():
-            periods = period_ranges((np.flatnonzero(is_above) + 1).tolist())
-            yield (
-                f"The cut is a least volume, and rests on taking more in {periods}: up to a mean "
-                f"of {amount(yearly.max())} m3 a year."
+        if summary["counts_average_salvage"]:
+            headline += (
+                ", counting salvage at its average. With the salvage that really comes, nine "
+                f"periods in ten deliver {amount(summary['delivered_per_year_p5'])} to "
+                f"{amount(summary['delivered_per_year_p95'])} m3 a year, and every period reaches "
+                f"the cut in {summary['delivered_confidence']:.1%} of futures"
             )
+        if above:
+            headline += (
+                f". The promise rests on taking more in {period_ranges(above)}: up to a mean of "
+                f"{amount(summary['peak_per_year'])} m3 a year"
+            )
+        return f"{headline}."
 
     def _hindsight(self, summary: Record) -> str:
         bound, low, high = (summary[f"hindsight_cut_per_year{e}"] for e in ("", "_low", "_high"))
@@ -143,10 +140,10 @@ class AllowableReport(ScenarioReport):
         )
         if self.found.best:
             sentence += f" The cut is {summary['hindsight_gap']:.1%} below that."
-        if left_out := self.found.hindsight.left_out:
-            sentence += (
-                f" This bound leaves out {quoted_names(left_out)}, so it may be well too high."
-            )
+        if left_out := quoted_names(self.found.hindsight.left_out):
+            sentence += f" This bound leaves out {left_out}, so it may be well too high."
+        elif (self.found.terms.is_soft & ~self.found.terms.is_harvest).any():
+            sentence += " Soft limits on the standing forest make this bound looser."
         return sentence
 
     def _yearly(self, per_period: float | None) -> float | None:
@@ -156,7 +153,7 @@ class AllowableReport(ScenarioReport):
         summary, curve, sure = self.summary(), self.curve, percent(self.found.confidence)
         cases = {
             f"Random fire, {sure} sure": "cut_per_year",
-            f"Fires foreseen, {sure} sure": "hindsight_cut_per_year",
+            "Fires foreseen, at most": "hindsight_cut_per_year",
             "Average fire": "cut_per_year_mean_fire",
             "No fire": "cut_per_year_no_fire",
         }
@@ -192,7 +189,7 @@ class AllowableReport(ScenarioReport):
             )
         if (bound := summary["hindsight_cut_per_year"]) is not None:
             failing = [100 * (1 - self.found.confidence)]
-            risk.append(Series("With every fire foreseen", [bound], failing, "point", 1))
+            risk.append(Series("Bound, with fires foreseen", [bound], failing, "point", 1))
         stock = [Series("Mean final stock", cut, curve["final_growing_stock"], colour=2)]
         if best:
             at = [best.cut / self.years]

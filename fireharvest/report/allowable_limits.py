@@ -79,8 +79,9 @@ class LimitsAccount:
         """Why no cut holds."""
         found, hard = self.found, [limit for limit in self.limits if limit["kind"] == "hard"]
         on_land = [lim for lim in hard if not self._limit(self.by_name[lim["name"]]).is_harvest]
-        burnt = [lim for lim in on_land if lim["confidence_with_no_cut"] < found.confidence]
         failing = [limit for limit in hard if limit["confidence"] < found.confidence]
+        at_fault = [limit for limit in on_land if limit in failing or not failing]
+        burnt = [lim for lim in at_fault if lim["confidence_with_no_cut"] < found.confidence]
         sentences = [f"No cut holds with {percent(found.confidence)} confidence."]
         if found.hindsight.cut is not None:
             sentences = [
@@ -90,9 +91,6 @@ class LimitsAccount:
             sentences.append(f"Even with no cutting, {_holding(burnt, 'confidence_with_no_cut')}.")
         if found.nearest.cut or not burnt:
             sentences.append(self._nearest(failing))
-        at_fault = [limit for limit in on_land if limit in burnt + failing] or on_land * (
-            not failing
-        )
         sentences += offer(names := [limit["name"] for limit in at_fault])
         if changes := self._stock_changes(names):
             sentences.append(_TIED_TO_GROWTH.format(changes))

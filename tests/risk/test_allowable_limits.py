@@ -107,6 +107,7 @@ def test_a_soft_cap_holds_and_a_soft_minimum_fails_no_future():
 def test_the_report_says_where_the_cut_rests_on_taking_more():
     path = two_periods(limits=[yearly(min=600, to_period=1)])
     shown = " ".join(run("allowable-cut", path, "--futures", 20, "-j", 1).out.split())
+    assert "Cut at least" in shown
     assert "rests on taking more in period 1: up to a mean of 600 m3 a year" in shown
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fireharvest.errors import InfeasibleError
+from fireharvest.errors import InfeasibleError, SolverError
 from fireharvest.forest.arrays import Forest
 from fireharvest.risk.allowable.guides import Guide, guarded_guides, plan_guide
 from fireharvest.risk.allowable.hindsight import Hindsight, hindsight
@@ -47,10 +47,8 @@ def allowable_cut(
     progress: Callable[[float], None],
 ) -> AllowableCut:
     terms = Terms.of(fires.forest)
-    mean_fire = _guide(terms, terms.forest)
-    no_fire = _guide(
-        terms, replace(terms.forest, burn=np.broadcast_to(0.0, terms.forest.burn.shape))
-    )
+    unburnt = replace(terms.forest, burn=np.broadcast_to(0.0, terms.forest.burn.shape))
+    mean_fire, no_fire = _guide(terms, terms.forest), _guide(terms, unburnt)
     # Most futures may have less fire than the average, so a cut may hold where no plan does.
     if (plain := mean_fire or no_fire) is None:
         raise why_no_plan(terms)
@@ -68,6 +66,7 @@ def allowable_cut(
     progress(0.7)
     bound = hindsight(search, plain)
     search.reach(bound.cut or 0.0)
+    _check(terms, search.best, bound)
     progress(0.95)
 
     fresh = replace(futures, stream=FRESH)
@@ -85,6 +84,12 @@ def allowable_cut(
         fresh=fresh.outcomes(rule, search.nearest.cut),
         uncut=fresh.outcomes(rule, None),
     )
+
+
+def _check(terms: Terms, best: CurvePoint | None, bound: Hindsight) -> None:
+    """The rule runs forwards and the bound backwards, so a fault in either would part them."""
+    if best and (bound.cut is None or best.cut > bound.cut * (1 + 1e-5) + terms.no_volume):
+        raise SolverError("The cut failed its check: it is above what hindsight allows.")
 
 
 def _guide(terms: Terms, forest: Forest) -> Guide | None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fireharvest.errors import SolverError
 from fireharvest.forest.arrays import Floats, Forest, add_up
 from fireharvest.forest.dynamics import Land, Policy, act
 from fireharvest.forest.recursion import Options, action_values, look_ahead, standing_value
@@ -26,14 +27,14 @@ class Foresight:
     forest: Forest
     rows: Requirements
     harms: list[FireHarm]  # by period
-    duals: Floats  # (N + rows,) the first prices to try, on each flow and then on each row
+    duals: Floats  # (N + rows,) the prices at average fire, on each flow and then on each row
 
     def bounds(self, burns: Floats, excused: Floats, low_enough: float) -> Floats:
         """(futures,) m3 a period, for (N, futures, S, k) burns. A row may be short by what is
         `excused`. Work on a future stops once its bound is `low_enough`."""
         count, periods = len(excused), self.forest.periods
         masters = [Master(self.forest, self.rows) for _ in range(count)]
-        bound, best = np.full(count, np.inf), np.tile(self.duals, (count, 1))
+        bound, best = np.full(count, np.inf), self._first_duals(burns)
         duals, open_ = best.copy(), list(range(count))
         for _ in range(MOST_ROUNDS):
             columns = self._best_columns(burns[:, open_], duals[open_])
@@ -43,13 +44,27 @@ class Foresight:
                 if (earned := float((duals[future] * column).sum())) < bound[future]:
                     bound[future], best[future] = earned, duals[future]
                 master = masters[future]
-                duals[future] = SMOOTHING * best[future] + (1 - SMOOTHING) * master.improve(column)
+                try:
+                    proposed = master.improve(column)
+                except SolverError:
+                    continue  # the bound so far stands
+                duals[future] = SMOOTHING * best[future] + (1 - SMOOTHING) * proposed
                 is_near = master.level >= (1 - NEAR_ENOUGH) * bound[future]
                 if bound[future] > low_enough and (not is_near or master.insist()):
                     unfinished.append(future)
             if not (open_ := unfinished):
                 break
         return bound
+
+    def _first_duals(self, burns: Floats) -> Floats:
+        """(futures, N + rows). Timber is dearer after a bad fire, by about the share that burnt."""
+        forest = self.forest
+        actual, average = (1 - burn.mean((-2, -1)) for burn in (burns, forest.burn[:, None]))
+        dearer = np.cumprod(np.maximum(average, 0.1) / np.maximum(actual, 0.1), 0)
+        by_period = np.vstack([np.ones(len(dearer[0])), dearer]).T
+        periods = np.append(np.arange(forest.periods), self.rows.period)
+        duals = self.duals * by_period[:, periods]
+        return np.asarray(duals / duals[:, : forest.periods].sum(1, keepdims=True))
 
     def _best_columns(self, burns: Floats, duals: Floats) -> Floats:
         """(futures, N + rows): the flows and surpluses of the policy that earns most."""

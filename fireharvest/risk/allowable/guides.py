@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fireharvest.errors import InfeasibleError
+from fireharvest.errors import InfeasibleError, SolverError
 from fireharvest.forest.arrays import Floats, Forest
 from fireharvest.forest.dynamics import Course, Policy, as_shares, follow, planned_removals
 from fireharvest.forest.recursion import step_back
@@ -26,7 +26,7 @@ SPREAD_FUTURES = 40
 class Guide:
     level: float  # m3 in every period, at least
     policy: Policy
-    course: Course
+    course: Course  # of its policy at average fire
     values: Floats  # (N+1, S, k) what a hectare adds to the level
     duals: Floats  # of the planning rows
     margins: Floats  # by which it was to overshoot each row of the terms
@@ -50,7 +50,8 @@ def plan_guide(terms: Terms, forest: Forest, margins: Floats | None = None) -> G
     level = float(forest.flow_volumes(plan.course.totals).min())
     level *= level > terms.no_volume
     policy = replace(plan.policy, mix=_complete_mix(plan))
-    return Guide(level, policy, plan.course, plan.dual_values, plan.duals, margins)
+    course = follow(terms.forest, policy, keep_steps=True)
+    return Guide(level, policy, course, plan.dual_values, plan.duals, margins)
 
 
 def guarded_guides(terms: Terms, plain: Guide, fires: Fires, stream: int) -> Iterator[Guide]:
@@ -67,7 +68,7 @@ def guarded_guides(terms: Terms, plain: Guide, fires: Fires, stream: int) -> Ite
     room = rows.surplus(uncut_totals(forest))
     most = np.where(room < 0, np.inf, MOST_MARGIN * room)
     spread[terms.is_removal], most[terms.is_removal] = _removal_spread(forest, burn), np.inf
-    with suppress(InfeasibleError):
+    with suppress(InfeasibleError, SolverError):  # the plain plan will do
         for deviations in MARGINS if spread.max() > DUST * forest.total_area else ():
             yield plan_guide(terms, forest, np.minimum(deviations * spread, most))
 

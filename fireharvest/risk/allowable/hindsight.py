@@ -16,6 +16,7 @@ from fireharvest.risk.allowable.search import Search
 from fireharvest.risk.allowable.terms import Terms
 from fireharvest.risk.allowable.trials import CELLS_PER_BATCH, Futures, excused
 from fireharvest.risk.fires import Fires
+from fireharvest.solver.requirements import DUST
 
 SPARE = 0.1  # more futures are bounded than the ranks need, as hindsight orders them differently
 MOST_PER_TASK = 40
@@ -115,4 +116,5 @@ def _bounds(
     burns = np.array([fires.burn(t, quantiles[:, t]) for t in range(terms.forest.periods)])
     lacking = excused(terms, fires, quantiles, mix)[:, _is_used(terms)]
     lacking = np.pad(lacking, [(0, 0), (0, len(foresight.rows) - lacking.shape[1])])
+    lacking += DUST * terms.forest.total_area * foresight.rows.per_hectare  # as a trial forgives
     return foresight.bounds(burns, lacking, low_enough - terms.no_volume)

@@ -42,20 +42,17 @@ class Watch:
     @classmethod
     def of(cls, terms: Terms, guide: Guide, period: int, outlook: Outlook) -> "Watch":
         at, course = outlook.rows, guide.course
-        rows, is_later = (
-            terms.rows.only(np.isin(np.arange(len(terms.rows)), at)),
-            terms.total_periods[at] > period,
-        )
+        rows = terms.rows.only(np.isin(np.arange(len(terms.rows)), at))
+        periods = terms.total_periods[at]
         is_harvest, is_soft = terms.is_harvest[at], terms.is_soft[at]
         is_due = terms.due[at] == period
         guided = rows.coefficients * course.totals[rows.totals]
 
         step = course.steps[period]
         land = Land(step.before.roaded[None], step.before.unroaded[None])
-        stopping = (
-            outlook.to_come(land)[:, 0] + outlook.effects @ step.acted[terms.forest.allowed(period)]
-        )
-        going_on = (guided * (terms.total_periods[at] >= period)).sum(1)
+        chosen = step.acted[terms.forest.allowed(period)]
+        stopping = outlook.to_come(land)[:, 0] + outlook.effects @ chosen
+        going_on = (guided * (periods >= period)).sum(1)
         cannot_wait = is_harvest | (is_due & ~is_soft)
         return cls(
             outlook=outlook,
@@ -65,7 +62,9 @@ class Watch:
             helps=_by_state(terms.forest, period, outlook.effects.maximum(0), cannot_wait),
             margin=guide.margins[at] * ~is_harvest,
             repair=np.maximum(going_on - stopping, 0) * ~(is_harvest | is_due),
-            later_harvests=(guided * is_later).sum(1) * is_harvest / (guide.level or np.inf),
+            later_harvests=(guided * (periods > period)).sum(1)
+            * is_harvest
+            / (guide.level or np.inf),
         )
 
     def needs(self, land: Land, totals: Floats, cuts: Floats) -> Needs:

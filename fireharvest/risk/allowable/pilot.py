@@ -20,25 +20,27 @@ HEAD_STARTS = (1.25, 1.5)
 def best_rule(
     terms: Terms, guides: list[Guide], futures: Futures, confidence: float, level: float
 ) -> Rule:
-    """First the guide, and then the way in which it is followed."""
-    guide = guides[0]
-    pilot = _Pilot(Rule.following(terms, guide), futures.first(PILOT_FUTURES), confidence, level)
-    for other in guides[1:]:
-        if pilot.challenge(Rule.following(terms, other)):
+    """First the guide, and then the way in which it is followed. The last guide is the safest."""
+    rules = [Rule.following(terms, guide) for guide in guides]
+    pilot = _Pilot(rules[0], futures.first(PILOT_FUTURES), confidence, level)
+    guide, pace = guides[0], rules[0].pace
+    for head_start in _head_starts(terms):
+        if pilot.challenge(replace(rules[-1], pace=head_start)):
+            guide, pace = guides[-1], head_start
+    for other, rule in zip(guides, rules, strict=True):
+        if other is not guide and pilot.challenge(replace(rule, pace=pace)):
             guide = other
     if len(terms.rows) or len(terms.forest.actions) > 1:
-        pilot.challenge(Rule.following(terms, guide, by_shares=False))
-    for pace in _paces(terms, guide):
-        pilot.challenge(replace(pilot.leader, pace=pace))
+        pilot.challenge(replace(Rule.following(terms, guide, by_shares=False), pace=pace))
+    # Where the plan cuts above its level, that may be idle, or be what lets later periods hold.
+    planned = terms.forest.flow_volumes(guide.course.totals) / (guide.level or np.inf)
+    if planned.max() > 1.001:
+        pilot.challenge(replace(pilot.leader, pace=np.maximum(planned, pace)))
     return pilot.leader
 
 
-def _paces(terms: Terms, guide: Guide) -> Iterator[Floats]:
-    """Ways to cut above the steady cut, where that may be what lets later periods hold."""
-    planned = terms.forest.flow_volumes(guide.course.totals) / (guide.level or np.inf)
-    if planned.max() > 1.001:
-        yield planned
-    # A stock that may not fall must be rising, so it is drawn down before such a limit starts.
+def _head_starts(terms: Terms) -> Iterator[Floats]:
+    """A stock that may not fall must be rising, so it is drawn down before such a limit starts."""
     if terms.is_stock_change.any() and (first := terms.due[terms.is_stock_change].min()):
         for pace in HEAD_STARTS:
             yield np.where(np.arange(terms.forest.periods) < first, pace, 1.0)

@@ -59,21 +59,25 @@ class Cutter:
             return offers.acted(forest, taken)
 
         needs = of_rows.below(Needs(volume, volume, paced))
-        broken = self._unmet(period, taken, needs)[1:]
+        broken = self._unmet(period, taken, needs.safe)[1:]
         if (at := broken.any(0)).any():
             taken[:, at] = queue.within_caps(held[:, at], paced[at], of_rows.safe[:, at])
-        is_hard = self._unmet(period, taken, needs).any(0) | broken[queue.is_traded].any(0)
+        is_hard = self._unmet(period, taken, needs.safe).any(0) | broken[queue.is_traded].any(0)
         for future in np.flatnonzero(is_hard & matters).tolist():
             chosen = self._problem(period).take(np.maximum(roaded[future], 0), needs, future)
             if chosen is not None:
                 taken[:, future] = chosen
+        # A cut that stops short can upset a share. No cut at all can break no restraint.
+        restrains = self.rule.watches[period].restrains
+        if restrains.any():
+            taken[:, self._unmet(period, taken, needs.firm)[1:][restrains].any(0)] = 0
         return offers.acted(forest, taken)
 
-    def _unmet(self, period: int, taken: Floats, needs: Needs) -> Bools:
+    def _unmet(self, period: int, taken: Floats, needs: Floats) -> Bools:
         """(1 + rows, futures), for the flow and then each row."""
         offers, area = self.rule.queues[period].offers, self.rule.terms.forest.total_area
         added = np.vstack([np.einsum("o,of->f", offers.gain, taken), offers.effects @ taken])
-        return np.asarray(added < needs.safe - DUST / 2 * area * self._units(period)[:, None])
+        return np.asarray(added < needs - DUST / 2 * area * self._units(period)[:, None])
 
     def _problem(self, period: int) -> StageProblem:
         if period not in self._problems:
