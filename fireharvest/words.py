@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 
+# Where the nearest spelling would mislead.
+USUAL_MEANINGS = {"min_age": "from_age", "max_age": "to_age", "age": "new_age"}
+
 
 def quoted(found: object) -> str:
     """What the user wrote, kept short."""
@@ -50,6 +53,9 @@ def suggestion(found: str, valid: Iterable[str]) -> str:
     import difflib
 
     by_lower = {name.lower(): name for name in valid}
+    usual = USUAL_MEANINGS.get(found.lower(), "")
+    if usual in by_lower:
+        return f"did you mean '{usual}'?"
     if near := difflib.get_close_matches(found.lower()[:200], by_lower, n=1):
         return f"did you mean '{by_lower[near[0]]}'?"
     return f"use one of {listing(by_lower.values(), 20)}" if by_lower else "there are none"

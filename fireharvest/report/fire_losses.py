@@ -71,7 +71,8 @@ class FireLosses:
         names = parts.stratum_columns(self.forest, self.examples)
         keys = [key for key in names if key != "type" and len(set(names[key])) > 1]
         return [
-            ", ".join(f"{key} {names[key][at]}" for key in keys if names[key][at]) or "no zone"
+            ", ".join(f"{key} {names[key][at]}" if names[key][at] else f"no {key}" for key in keys)
+            or "no zone"
             for at in range(len(self.examples))
         ]
 

@@ -127,7 +127,8 @@ class SimulationReport(ScenarioReport):
             return [*found, "No future breaks a constraint."]
         forced, salvage = (summary[f"{c}_shortfall_probability"] for c in ("forced", "salvage"))
         found.append(
-            f"Fire makes a constraint impossible at least once in {forced:.1%} of futures."
+            "After the cuts that were made, fire makes a constraint impossible at least once in "
+            f"{forced:.1%} of futures."
         )
         if salvage:
             found.append(f"Salvage pushes a volume outside its bounds in {salvage:.1%} of futures.")

@@ -171,7 +171,7 @@ class StandReport(ScenarioReport):
         stands = (self.fire, self.no_fire)
         for header, figures, decimals in (
             ("Cut at\nyears", [stand.cutting_age for stand in stands], 0),
-            (f"Land value\n{unit}", [stand.value[:, 0] for stand in stands], None),
+            (f"Once planted\n{unit}", [stand.value[:, 0] for stand in stands], None),
             ("Top yield\nm3/ha/yr", [stand.yields.max(1) for stand in stands], 2),
         ):
             columns.append(numbers(header, figures[0][rows], decimals))
@@ -179,7 +179,13 @@ class StandReport(ScenarioReport):
         note = parts.and_the_rest(len(rows), len(self.strata), "strata")
         if len(rows) > MOST_STRATA_IN_FULL:
             note = f"{note} {parts.how_to_choose(self.forest)}".strip()
-        note = f"Top yield is over all ages, even those that may not be cut. {note}".strip()
+        lag = self.forest.period_years - self.forest.ages[0]
+        note = (
+            "Once planted is the value of the youngest class, with its planting paid for. Top "
+            "yield is over all ages, even those that may not be cut. "
+            + f"A plan's rotations are {lag:g} years longer, so yield a little less. " * bool(lag)
+            + note
+        ).strip()
         if self.fire.regimes.of:
             note += " Cut at is the age of the clear-cut in the best regime."
         yield View(f"Best rotations, at the settings of period {self.period + 1}", columns, note)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fireharvest.errors import SolverError
 from fireharvest.forest.arrays import Floats, Ints
 from fireharvest.forest.dynamics import Land, Policy, taken_up
 from fireharvest.forest.reach import background
@@ -21,6 +22,7 @@ from fireharvest.solver.requirements import DUST, Requirements
 BREACH_COST = 1e4 * COST_IN_SOLVER  # for each hectare's worth by which a constraint is broken
 RESCALE_AT = 1000  # times the discounting since costs were last scaled
 DEVEX = 1
+LEEWAYS = (1, 30, 1e3, 3e4)  # times what a goal that is kept usually gives away
 
 
 @dataclass(frozen=True)
@@ -121,20 +123,37 @@ class Replanner:
         """The period's own decisions. `history` holds the totals so far, and 0 for the rest."""
         self._observe(period, land, history)
         self._rescale(period)
-        elastic, highs = self.elastic, self.highs
-        no_cap = np.full(len(elastic.goal_columns), np.inf)
-        for at, (goal, cost) in enumerate(zip(elastic.goals, self.costs, strict=True)):
+        reached: list[float] = []
+        for at, cost in enumerate(self.costs):
             if len(self.costs) > 1:
-                highs.set_costs(cost)
-            highs.run_to_optimum()
-            amounts = highs.amounts()
-            if self._breach(amounts) > DUST * elastic.requirements.area:
-                amounts = self._least_breach(amounts, cost)
-            if len(kept := elastic.goal_columns[at : at + 1]):
-                highs.set_bounds(kept, no_cap[:1], goal.least_to_keep(float(amounts[kept[0]])))
-        if len(no_cap):
-            highs.set_bounds(elastic.goal_columns, no_cap, -np.inf)
+                self.highs.set_costs(cost)
+            amounts = self._keeping(reached, cost)
+            reached += amounts[self.elastic.goal_columns[at : at + 1]].tolist()
+        self._keep([-np.inf] * len(reached))
         return self.program.policy(amounts, period)
+
+    def _keeping(self, reached: list[float], cost: Floats) -> Floats:
+        """The best that keeps what the earlier goals reached.
+
+        One goal can be so dear in terms of another that the solver's tolerance on the first
+        inflates the second beyond what can be kept. Then more is given away.
+        """
+        for leeway in LEEWAYS:
+            pairs = zip(self.elastic.goals, reached, strict=False)
+            self._keep([value - leeway * (value - g.least_to_keep(value)) for g, value in pairs])
+            try:
+                self.highs.run_to_optimum()
+                amounts = self.highs.amounts()
+                is_broken = self._breach(amounts) > DUST * self.elastic.requirements.area
+                return self._least_breach(amounts, cost) if is_broken else amounts
+            except SolverError:
+                if not reached:
+                    raise
+        raise self.highs.failure()
+
+    def _keep(self, floors: list[float]) -> None:
+        for column, least in zip(self.elastic.goal_columns, floors, strict=False):
+            self.highs.set_bounds(np.array([column]), np.array([np.inf]), least)
 
     def _observe(self, period: int, land: Land, history: Floats) -> None:
         program = self.program
@@ -171,15 +190,19 @@ class Replanner:
         """A breach is dear, but may still have been bought with payoff. If so, forbid that."""
         highs, columns = self.highs, self.elastic.breach_columns
         dust = DUST * self.elastic.requirements.area
-        highs.set_costs(self.breach_only * highs.units.cost)
-        highs.run_to_optimum()
-        least = highs.amounts()
-        highs.set_costs(cost)
+        upper = self.elastic.matrix.upper[columns]
+        try:
+            highs.set_costs(self.breach_only * highs.units.cost)
+            highs.run_to_optimum()
+        finally:
+            least = highs.amounts()
+            highs.set_costs(cost)
         if self._breach(least) < self._breach(amounts) - dust:
             rounding = 1e-2 * dust * self.elastic.requirements.per_hectare
-            upper = self.elastic.matrix.upper[columns]
             highs.set_bounds(columns, np.minimum(np.maximum(least[columns], 0) + rounding, upper))
-            highs.run_to_optimum()
-            amounts = highs.amounts()
-            highs.set_bounds(columns, upper)
+            try:
+                highs.run_to_optimum()
+                amounts = highs.amounts()
+            finally:
+                highs.set_bounds(columns, upper)
         return amounts

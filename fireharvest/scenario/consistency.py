@@ -15,6 +15,7 @@ from fireharvest.words import listing, percent, period_ranges
 
 Finding = tuple[str, tuple[str | int, ...]]  # a message, and the path of its key
 HIGH_RATE = 0.2
+LARGE_FOREST = 100  # ha, beside which a bound of under 1 is more likely a share
 OLDEST_STAND = 1500  # years; a greater age is more likely a year of origin
 NO_PRICE = "`objective: value` needs a price for {}; add `harvest: {{price: ...}}` or a value curve"
 
@@ -61,6 +62,7 @@ def _rows_that_change_nothing(settings: Settings) -> Iterator[Finding]:
 def slips(tree: Tree, settings: Settings, inventory: Inventory) -> Iterator[Finding]:
     yield from _money_without_value(settings)
     yield from _discounting_when_steady(settings)
+    yield from _yields_lost(settings)
     rates = {("discount_rate",): settings.discount_rate}
     for path, value in (rates | {("fire", "annual_rate"): settings.fire.annual_rate}).items():
         if value and value > HIGH_RATE:
@@ -73,6 +75,10 @@ def slips(tree: Tree, settings: Settings, inventory: Inventory) -> Iterator[Find
     yield from _bare_ones(flow, tree.get("flow"), ("flow",))
     for index, limit in enumerate(settings.limits):
         yield from _bare_ones(limit, tree["limits"][index], ("limits", index))
+        for key in ("min", "max") if limit.counts == "volume" else ():
+            if 0 < (bound := getattr(limit, key) or 0) < 1 and inventory.area.sum() > LARGE_FOREST:
+                message = f"this is {bound:g} {limit.unit}; did you mean `{key}_share`?"
+                yield message, ("limits", index, key)
         if limit.per == "year" and limit.min is None and limit.max is None:
             yield "has no effect without `min` or `max`", ("limits", index, "per")
         if limit.has_band and limit.from_period and limit.from_period == limit.to_period:
@@ -101,6 +107,19 @@ def _bare_ones(band: Band, typed: Any, path: tuple[str | int, ...]) -> Iterator[
     for key in ("max_decrease", "max_increase"):
         if getattr(band, key) == 1 and "%" not in typed[key]:
             yield "found 1, which is 100%; did you mean 1%?", (*path, key)
+
+
+def _yields_lost(settings: Settings) -> Iterator[Finding]:
+    """A thinned type is easily given a volume curve, and forgotten in the other yields."""
+    for index, row in enumerate(settings.treatments):
+        for name, curves in settings.yields.items() if row.new_age is None else ():
+            lacking = [timber for timber in row.becomes or () if timber not in curves]
+            if lacking and any(timber in curves for timber in row.type or ()):
+                message = (
+                    f"'{lacking[0]}' has no curve for '{name}', so treated land loses all of it; "
+                    "add one, or {0: 0} if that is meant"
+                )
+                yield message, ("treatments", index, "becomes")
 
 
 def _discounting_when_steady(settings: Settings) -> Iterator[Finding]:

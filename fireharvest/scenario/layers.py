@@ -101,7 +101,11 @@ def _set(node: Any, parts: list[Text], value: Any) -> Any:
         changed = _set(node[row], rest, value) if rest else _merge(node[row], value)
         return [*node[:row], *([] if changed is None else [changed]), *node[row + 1 :]]
     if node is not None and not isinstance(node, dict) and key.isdecimal():
-        raise refuse(f"{quoted(node)} has no rows here; edit that file instead", where=key.where)
+        raise refuse(
+            f"the rows of {quoted(node)} cannot be set from here; edit that file, name another, or "
+            "write the rows in the scenario",
+            where=key.where,
+        )
     mapping = node if isinstance(node, dict) else {}
     if isinstance(node, Text) and key in TABLE_OPTIONS:  # a file's name grows into the long form
         mapping = {located("file", node.where): node}

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from fireharvest.scenario.sections import Classes, Section, Selector, about, required
 from fireharvest.scenario.values import (
@@ -102,6 +102,13 @@ class Limit(Band, Selector, Counted):
         zone = (self.zone or {}) | given.get("zone", {})
         base = own.model_copy(update={"region": self.region, **given, "zone": zone})
         return base, [key for key in self.each if key not in replaced]
+
+    @field_validator("min", "max", mode="before")
+    @classmethod
+    def _not_a_share(cls, found: Any, info: ValidationInfo) -> Any:
+        if isinstance(found, str) and found.strip().endswith("%"):
+            raise ValueError(f"found {quoted(found)}; a share goes under `{info.field_name}_share`")
+        return found
 
     @field_validator("of", mode="before")
     @classmethod

@@ -153,6 +153,10 @@ class _Loader:
         names = self.declared("yields")
         missing = "yield {} is not listed under `yields`"
         self.names["yield"] = Names(["volume", *names], missing)
+        if names_a_file(node := self.tree.get("yields")) and not isinstance(node, dict):
+            message = f"name each yield, as in {{sawlog: {node}}}"
+            self.reading.problems.append(Problem(message, "yields", self.where("yields")))
+            del self.tree["yields"]
         if not names:
             return
         self.tree["yields"] = yields = dict(self.tree["yields"])
