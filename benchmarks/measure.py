@@ -73,13 +73,14 @@ def released(scratch: Path) -> Command | None:
 
 
 def timed(command: Command) -> Timed:
-    with tempfile.TemporaryFile("w+") as output:
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as warnings:
         started = time.perf_counter()
-        process = subprocess.Popen(list(map(str, command)), stdout=output)
+        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=warnings)
         _, status, usage = os.wait4(process.pid, 0)
         seconds, process.returncode = time.perf_counter() - started, status
         if status:
-            sys.exit(f"This command failed: {' '.join(map(str, command))}")
+            warnings.seek(0)
+            sys.exit(f"{warnings.read()}This command failed: {' '.join(map(str, command))}")
         output.seek(0)
         unit = 1 if sys.platform == "darwin" else 1024
         return Timed(seconds, usage.ru_maxrss * unit / 1e6, output.read())

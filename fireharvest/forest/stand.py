@@ -1,5 +1,6 @@
 """One hectare managed alone, for ever, at one period's settings."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,7 @@ from fireharvest.forest.dynamics import on_routes
 from fireharvest.forest.recursion import step_back
 
 MOST_ITERATIONS = 200
+MOST_SWEEPS = 300
 MOST_STRATA_DENSE = 1000  # up to here a dense solve takes less time than importing scipy.sparse
 
 
@@ -27,14 +29,15 @@ class BestStands:
 
 def best_stands(forest: Forest, period: int) -> BestStands:
     """Policy iteration. It needs a discount rate above 0."""
-    value = np.zeros(forest.volume.shape)
-    acts = np.zeros((len(forest.actions), *value.shape), bool)
     only_ages = len(forest.actions) == 1 and not forest.succession[period]
     evaluate = _evaluate_by_age if only_ages else _evaluate
+    value = np.zeros(forest.volume.shape) if only_ages else _swept(forest, period)
+    acts = np.zeros((len(forest.actions), *value.shape), bool)
     for iteration in range(MOST_ITERATIONS):
         options = step_back(forest, period, value)
         gain = options.choose(acts) - value
-        if iteration and gain.max() <= (1e-13 if only_ages else 1e-12) * np.abs(value).max():
+        most = gain.max() if iteration else np.abs(gain).max()  # a policy's value can only rise
+        if most <= (1e-13 if only_ages else 1e-12) * np.abs(value).max():
             return BestStands(value, acts, options.mix)
         previous, value = value, evaluate(forest, period, acts, options.mix)
         if iteration and np.array_equal(previous, value):
@@ -67,6 +70,16 @@ def fire_adjusted_yields(forest: Forest, burn: Floats) -> Floats:
     into_last = float(forest.ages[0])  # years from a class's start to the age that it stands for
     cycle = in_class.cumsum(1) - in_class + entering * years_lived(into_last)
     return np.asarray(forest.volume * entering * survival**into_last / cycle)
+
+
+def _swept(forest: Forest, period: int) -> Floats:
+    """Step back from nothing. At usual discount rates that alone converges, in far less time than
+    it takes to import scipy.sparse beside Pyomo."""
+    value = np.zeros(forest.volume.shape)
+    sweeps = math.ceil(math.log(1e-16) / math.log(max(forest.alpha, 1e-16))) + len(forest.ages)
+    for _ in range(sweeps if sweeps <= MOST_SWEEPS else 0):
+        value = step_back(forest, period, value).best
+    return value
 
 
 def _evaluate(forest: Forest, period: int, acts: Bools, mix: Floats) -> Floats:

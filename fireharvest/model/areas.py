@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pyomo.core.expr import LinearExpression
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from fireharvest.forest.arrays import Bools, Floats, Ints, Move, matches
 
@@ -74,9 +74,11 @@ class Area:
         return arrived, self.only(stays)
 
     def total(self) -> Any:
-        return LinearExpression(
-            linear_coefs=self.share.tolist(), linear_vars=self.variable.tolist()
-        )
+        return LinearExpression(self._terms())
+
+    def _terms(self) -> list[Any]:
+        pairs = zip(self.share.tolist(), self.variable.tolist(), strict=True)
+        return [pair[1] if pair[0] == 1 else MonomialTermExpression(pair) for pair in pairs]
 
     def totals(self) -> dict[tuple[int, int], Any]:
         """The sum in each period and place. Where there are no terms, it is an empty sum."""
@@ -84,7 +86,7 @@ class Area:
         is_first = (np.diff(ordered.period, prepend=-1) | np.diff(ordered.place, prepend=-1)) != 0
         keys = zip(ordered.period[is_first].tolist(), ordered.place[is_first].tolist(), strict=True)
         spans = pairwise([*np.flatnonzero(is_first).tolist(), len(is_first)])
-        terms = ordered.total().args
+        terms = ordered._terms()
         sums = (
             (key, LinearExpression(terms[a:b])) for key, (a, b) in zip(keys, spans, strict=True)
         )
