@@ -11,7 +11,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, ProcessPoolExecutor, w
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from fireharvest.errors import FireharvestError, refuse
 
@@ -85,6 +85,8 @@ def _local(jobs: int) -> Iterator[Workers]:
         executor.submit(int).result()  # fork now, before a progress bar starts its thread
         yield Workers(executor)
     except BrokenProcessPool:
+        if sys.version_info < (3, 11, 5):  # whose pools wait for ever on a full pipe (gh-94777)
+            cast(Any, executor)._call_queue._reader.close()
         message = "A worker process died, perhaps for lack of memory. Try fewer --jobs."
         raise FireharvestError(message) from None
     finally:

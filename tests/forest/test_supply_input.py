@@ -14,7 +14,7 @@ horizon: {periods: 4, period_years: 10, age_classes: 8, class_age: end}
 discount_rate: 3%
 zones: [unit, visual]
 volume_curves: {pine: {20: 0, 80: 240}, thinned: {20: 0, 80: 160}}
-yields: {sawlog: {pine: {40: 0, 80: 100}}}
+yields: {sawlog: {pine: {40: 0, 80: 100}, thinned: {0: 0}}}
 inventory:
   - {unit: east, visual: retention, type: pine, age: 60, area: 100}
   - {unit: west, type: pine, age: 40, area: 100}

@@ -5,18 +5,35 @@ import pytest
 
 import fireharvest
 from fireharvest.forest.build import build_forest
+from fireharvest.solver.goals import goals_of
 from fireharvest.solver.lp import solve_lp
 from fireharvest.solver.plan import checked
 from fireharvest.solver.program import Program
 from fireharvest.solver.requirements import requirements_of
 from fireharvest.solver.solve import lp_draft
-from tests.support.commands import data, example, run, shared, write
+from tests.support.commands import ROOT, data, example, run, shared, write
 
 
 def with_cut(answer, change):
-    cut = answer.policy.cut.copy()
-    change(cut)
-    return replace(answer, policy=replace(answer.policy, cut=cut))
+    acts = answer.policy.acts.copy()
+    change(acts[:, 0])
+    return replace(answer, policy=replace(answer.policy, acts=acts))
+
+
+def with_proof(answer, at, key, factor):
+    proofs = list(answer.proofs)
+    proofs[at] = replace(proofs[at], **{key: getattr(proofs[at], key) * factor})
+    return replace(answer, proofs=proofs)
+
+
+def refuses(path, spoil, message):
+    forest = build_forest(fireharvest.load(path))
+    requirements = requirements_of(forest)
+    goals = goals_of(forest, requirements)
+    answer = solve_lp(Program.of(lp_draft(forest)), requirements, goals, np.inf)
+    checked(forest, requirements, answer)
+    with pytest.raises(fireharvest.SolverError, match=message):
+        checked(forest, requirements, spoil(answer))
 
 
 @pytest.mark.parametrize(
@@ -24,16 +41,28 @@ def with_cut(answer, change):
     [
         (lambda a: with_cut(a, lambda cut: cut[3].fill(0)), "misses flow.max_decrease"),
         (lambda a: with_cut(a, lambda cut: cut[-1, :, 0].fill(1)), "may not be cut"),
-        (lambda a: replace(a, objective=a.objective * 1.0001), "replays to"),
-        (lambda a: replace(a, duals=a.duals * 0.99), "dual bound"),
+        (lambda a: with_cut(a, lambda cut: cut[-1, :, -1].fill(1.01)), "more of a class"),
+        (lambda a: with_proof(a, 0, "value", 1.0001), "replays to"),
+        (lambda a: with_proof(a, 0, "duals", 0.99), "dual bound"),
     ],
 )
 def test_a_wrong_answer_is_an_error(spoil, message):
-    forest = build_forest(fireharvest.load(example("base")))
-    requirements = requirements_of(forest)
-    answer = solve_lp(Program.of(lp_draft(forest)), requirements, np.inf)
-    with pytest.raises(fireharvest.SolverError, match=message):
-        checked(forest, requirements, spoil(answer))
+    refuses(example("base"), spoil, message)
+
+
+@pytest.mark.parametrize(
+    ("name", "at", "goal"),
+    [
+        ("cover", 0, "breach"),
+        ("cover", 1, "objective"),
+        ("steady", 0, "objective"),
+        ("steady", 1, "volume"),
+    ],
+)
+def test_each_goal_is_checked(name, at, goal):
+    path = ROOT / f"tests/fixtures/supply/{name}.yaml"
+    refuses(path, lambda a: with_proof(a, at, "value", 1.0001), f"its {goal} replays to")
+    refuses(path, lambda a: with_proof(a, at, "duals", 0.9), f"its {goal} of .* dual bound")
 
 
 @pytest.mark.parametrize("method", ["lp", "decompose"])
@@ -50,10 +79,16 @@ def test_a_time_limit_gives_a_feasible_plan_and_a_true_bound(method):
     assert np.abs(volumes[1:] / volumes[:-1] - 1).max() <= 0.1 + 1e-7
 
 
-def test_auto_goes_by_size():
+def test_auto_goes_by_size_and_by_the_rows_on_a_stratum():
     path = shared("tsa24/fire.yaml")
-    assert data("check", path)["method"] == "lp"
-    assert data("check", path, "--set", "horizon.periods=90")["method"] == "decompose"
+    assert data("check", path, "--set", "horizon.periods=5")["method"] == "lp"
+    assert data("check", path)["method"] == "decompose"
+    band = "quantity: harvest_area, max_decrease: 5%, max_increase: 5%, min: 1, max: 1e9"
+    assert data("check", path, "--set", f"limits=[{{{band}}}]")["method"] == "lp"
+    assert (
+        data("check", path, "--set", f"limits=[{{{band}, type: au2402000}}]")["method"]
+        == "decompose"
+    )
 
 
 def test_land_that_no_decision_touches_has_no_rows():
