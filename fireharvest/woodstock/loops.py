@@ -44,7 +44,14 @@ class _Writer:
 
     def rewrite(self, section: str) -> None:
         given = self.model.lines(section)
-        lines = list(self._expanded(given, section, 0))
+        lines, written = list[Line](), self.written
+        may_go = given and section in DISPENSABLE
+        with (
+            self.model.leaving_out(f"the {section} section", given[0]) if may_go else nullcontext()
+        ):
+            lines = list(self._expanded(given, section, 0))
+            written = self.written
+        self.written = written  # a section that is left out uses none of the limit
         if self.constants:
             lines = [replace(line, text=self.with_constants(line.text)) for line in lines]
         if given and not lines and section not in DISPENSABLE:

@@ -148,3 +148,9 @@ def test_loops_in_every_section():
     assert "Total area:     60.00 ha" in ran.out
     assert Path("out/succession.csv").exists()
     assert data("solve", SCENARIO)["objective"] == approx(10 * 100 + 2500)
+
+
+@pytest.mark.parametrize("loop", ["FOREACH x IN (1..999999999)\nENDFOR", "FOREACH x IN (1, 2)"])
+def test_a_bad_loop_in_a_section_that_can_be_done_without_stops_nothing(loop):
+    assert "the OUTPUTS section is not carried over" in changed(out=loop).out
+    assert cut_by_period(1) == approx([100 * 200 + 50 * 180])
