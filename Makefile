@@ -15,7 +15,7 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 
 # ONLY names some of the benchmarks, as in: make bench ONLY="start-up grid"
-bench: .venv/.installed .venv-ws3/.installed
+bench: .venv/.installed-dev .venv-ws3/.installed
 	$(BIN)/python -m benchmarks $(ONLY)
 
 bench-slow: .venv/.installed .venv-ws3/.installed
