@@ -62,6 +62,11 @@ class InfeasibleError(FireharvestError):
         return self.message
 
 
+def unexplained(message: str) -> InfeasibleError:
+    """The error for an infeasibility that no setting of the scenario accounts for."""
+    return InfeasibleError(message, {"shortfalls": [], "conflicts": [], "changes": []})
+
+
 def refuse(message: str, key: str = "", where: str = "") -> ScenarioError:
     """The error for a single problem."""
     return ScenarioError([Problem(message, key, where)])

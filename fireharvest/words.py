@@ -61,17 +61,22 @@ def suggestion(found: str, valid: Iterable[str]) -> str:
     return f"use one of {listing(by_lower.values(), 20)}" if by_lower else "there are none"
 
 
+def runs(numbers: Iterable[int]) -> list[str]:
+    """Whole numbers as '2' and '3-5', in order."""
+    spans: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if spans and number == spans[-1][1] + 1:
+            spans[-1][1] = number
+        else:
+            spans.append([number, number])
+    return [str(first) if first == last else f"{first}-{last}" for first, last in spans]
+
+
 def period_ranges(periods: Iterable[int]) -> str:
     """'period 2', or 'periods 3-5, 8'."""
-    ordered = sorted(set(periods))
-    runs: list[list[int]] = []
-    for period in ordered:
-        if runs and period == runs[-1][1] + 1:
-            runs[-1][1] = period
-        else:
-            runs.append([period, period])
-    text = ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)
-    return f"period {text}" if len(ordered) == 1 else f"periods {text}"
+    distinct = set(periods)
+    text = ", ".join(runs(distinct))
+    return f"period {text}" if len(distinct) == 1 else f"periods {text}"
 
 
 def printable(text: str) -> str:

@@ -203,6 +203,17 @@ def measure(
             tallied += add_up(m.tally, sum(sums[1:], sums[0]), forest.tallies)
 
 
+def count_expected(
+    forest: Forest, period: int, totals: Floats, land: Land, acted: Floats, exposed: Floats
+) -> None:
+    """Fill in a period's totals, with the salvage of an average fire."""
+    if period == forest.periods:
+        measure(forest, period, totals, land.standing)
+    else:
+        salvaged = exposed * (forest.burn[period] * forest.salvage_share[period])
+        measure(forest, period, totals, land.standing, acted, salvaged)
+
+
 def on_routes(forest: Forest, taken: Ints, area: Floats) -> Floats:
     """(..., M): the area that takes each route."""
     if taken.shape[-1] == 1:

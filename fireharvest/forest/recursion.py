@@ -100,6 +100,16 @@ def look_ahead(
     return Ahead(burnt, one_class_on(later, forest.alpha), restart, mix)
 
 
+def unroaded_ahead(forest: Forest, period: int, later: Floats) -> tuple[Floats, Floats]:
+    """An unroaded hectare's worth if it survives, and its loss if it burns.
+
+    It is not salvaged, and restarts as its own type.
+    """
+    later = before_succession(forest, period, later)
+    survives = one_class_on(later, forest.alpha)
+    return survives, survives - forest.alpha * later[..., :1]
+
+
 def action_values(
     forest: Forest,
     period: int,

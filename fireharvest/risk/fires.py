@@ -127,6 +127,17 @@ class Fires:
         return np.minimum(variance, p * (1 - p) * (1 - 1e-9))
 
 
+def looking_ahead(scenario: Scenario, message: str) -> list[Problem]:
+    """A problem at each rule that ties a period to the last, whose fires are still to come."""
+    settings = scenario.settings
+    rules = {("flow",): settings.flow} | {("limits", n): r for n, r in enumerate(settings.limits)}
+    return [
+        scenario.problem(message, *path, "relative_to")
+        for path, rule in rules.items()
+        if rule.has_band and rule.relative_to == "last"
+    ]
+
+
 def _outcomes(scenario: Scenario, forest: Forest) -> list[Outcomes]:
     """Each period's rows, scaled so that the fire is exactly the scenario's on average."""
     variability = scenario.settings.fire.variability
@@ -145,16 +156,10 @@ def _outcomes(scenario: Scenario, forest: Forest) -> list[Outcomes]:
             continue
         probability = probability / probability.sum()
         by_period.append(Outcomes(probability, times / (probability * times).sum()))
-
-    def problem(message: str, key: str) -> Problem:
-        return scenario.problem(message, "fire", "variability", key)
-
-    problems = [problem(f"in {period_ranges(ts)} {f}", "outcomes") for f, ts in faults.items()]
-    if variability.region_correlation != 1:
-        message = "with `outcomes` all regions share an outcome; remove this, or use `annual_cv`"
-        problems.append(problem(message, "region_correlation"))
-    if problems:
-        raise ScenarioError(problems)
+    if faults:
+        messages = (f"in {period_ranges(periods)} {fault}" for fault, periods in faults.items())
+        key = ("fire", "variability", "outcomes")
+        raise ScenarioError([scenario.problem(message, *key) for message in messages])
     return by_period
 
 

@@ -3,9 +3,8 @@
 import re
 from collections.abc import Iterable
 from datetime import date
-from itertools import groupby
 
-from fireharvest.words import listing
+from fireharvest.words import listing, runs
 
 EARLIEST_YEAR = 1500  # records from tree rings go back about this far
 _YEAR = re.compile(r"(\d)[, '\u00a0\u202f]?(\d{3})([.,]0+)?")  # perhaps formatted as an amount
@@ -38,6 +37,4 @@ def year_in(text: str) -> int | None:
 
 def year_ranges(years: Iterable[int]) -> str:
     """'1991, 1994-1997'."""
-    grouped = groupby(enumerate(sorted(years)), lambda pair: pair[1] - pair[0])
-    runs = ([year for _, year in run] for _, run in grouped)
-    return listing(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
+    return listing(runs(years))

@@ -10,7 +10,7 @@ from fireharvest.errors import ScenarioError
 from fireharvest.forest.arrays import Floats, Forest
 from fireharvest.forest.dynamics import Course, Land, Policy, finish, opening_totals, step_forward
 from fireharvest.model.build import build_model
-from fireharvest.risk.fires import Fires
+from fireharvest.risk.fires import Fires, looking_ahead
 from fireharvest.risk.replan import ElasticProgram, Replanner
 from fireharvest.risk.workers import Workers, batches
 from fireharvest.scenario.load import Scenario
@@ -42,17 +42,11 @@ class Simulation:
 
 def refuse_looking_ahead(scenario: Scenario) -> None:
     """A period cannot be held near one whose fires are still to come."""
-    settings = scenario.settings
-    rules = {("flow",): settings.flow} | {("limits", n): r for n, r in enumerate(settings.limits)}
     message = (
         "`last` ties each period to one that fire has yet to decide, so no replanning can keep "
         "to it; use `previous` or `first`"
     )
-    if problems := [
-        scenario.problem(message, *path, "relative_to")
-        for path, rule in rules.items()
-        if rule.has_band and rule.relative_to == "last"
-    ]:
+    if problems := looking_ahead(scenario, message):
         raise ScenarioError(problems)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fireharvest.errors import InfeasibleError, Problem, ScenarioError
+from fireharvest.errors import Problem, ScenarioError, unexplained
 from fireharvest.forest.arrays import Bools, Floats, Ints, add_up
 from fireharvest.forest.dynamics import Policy, follow
 from fireharvest.model.draft import Draft
@@ -102,7 +102,7 @@ def _freed(variables: list[Any]) -> Iterator[None]:
 def _refuse_crossed(parts: list[Any], lower: Floats, upper: Floats) -> None:
     for at in np.flatnonzero(lower > upper)[:1]:
         message = f"No plan meets {parts[at].name}: its bounds leave it no value."
-        raise InfeasibleError(message, {"shortfalls": [], "conflicts": [], "changes": []})
+        raise unexplained(message)
 
 
 def _scaled(matrix: Matrix, is_added: Bools, is_own_column: Bools) -> Matrix:

@@ -95,8 +95,8 @@ def goals_of(forest: Forest, requirements: Requirements, break_ties: bool = True
         cost = np.where(requirements.is_hard, np.inf, requirements.effort)
         goals.insert(0, Goal("breach", cost, requirements.area, 1e-2 * requirements.area))
     if goals[-1].level and break_ties:
-        goals.append(replace(goals[-1], name="volume", short_cost=requirements.penalty))
-        goals[-1] = replace(goals[-1], payoffs=True, level=False)
+        steady, cost = goals[-1], requirements.penalty
+        goals.append(Goal("volume", cost, steady.scale, steady.negligible, payoffs=True))
     return goals
 
 

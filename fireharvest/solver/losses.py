@@ -5,7 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fireharvest.forest.arrays import Floats
-from fireharvest.forest.recursion import before_succession, look_ahead, one_class_on, standing_value
+from fireharvest.forest.recursion import (
+    look_ahead,
+    standing_value,
+    unroaded_ahead,
+)
 from fireharvest.solver.plan import Plan, Prices
 
 
@@ -29,7 +33,7 @@ def hectare_values(plan: Plan) -> HectareValues:
 
 
 def _under(plan: Plan, prices: Prices) -> tuple[Floats, Floats]:
-    """Unroaded land is not salvaged, restarts as its own type, and has no terminal payoff."""
+    """Unroaded land has no terminal payoff."""
     forest, last = plan.forest, plan.forest.periods
     earnings = forest.by_tally(plan.requirements.prices(prices.duals, forest.total_count))
     earnings = earnings / forest.weights
@@ -41,9 +45,7 @@ def _under(plan: Plan, prices: Prices) -> tuple[Floats, Floats]:
         if t < last:
             ahead = look_ahead(forest, t, value[t + 1, 0], earnings[:, t], prices.count_payoffs)
             loss[t, 0] = ahead.survives - ahead.burnt
-            later = before_succession(forest, t, value[t + 1, 1:])
-            survives = one_class_on(later, forest.alpha)
-            loss[t, 1:] = survives - forest.alpha * later[..., :1]
+            survives, loss[t, 1:] = unroaded_ahead(forest, t, value[t + 1, 1:])
             value[t, 1:] = survives - forest.burn[t] * loss[t, 1:]
             value[t, 1:] += standing_value(forest, earnings[:, t])
         value[t, 1:][forest.roaded_in < t] = value[t, 0]

@@ -79,6 +79,12 @@ class Extracted:
     def rows_of(self, constraints: Any) -> Ints:
         return np.array([self._row[id(constraint)] for constraint in constraints], np.intp)
 
+    def cost_of(self, expression: Any, owner: Any) -> tuple[Floats, float]:
+        """An expression as a cost for each column and a constant."""
+        terms, cost = _linear_terms(expression, owner), np.zeros(len(self.variables))
+        cost[[self.column_of(variable) for variable in terms.linear_vars]] = terms.linear_coefs
+        return cost, float(terms.constant)
+
     def _matrix(self, model: Any) -> Matrix:
         columns: list[int] = []
         counts, values, sides = [], [], []
@@ -89,16 +95,14 @@ class Extracted:
             columns += map(self._column.__getitem__, map(id, terms.linear_vars))
             values += terms.linear_coefs
             sides.append((lower, upper, terms.constant))
-        objective = _linear_terms(model.objective.expr, model.objective)
-        cost = np.zeros(len(self.variables))
-        cost[[self.column_of(v) for v in objective.linear_vars]] = objective.linear_coefs
+        cost, offset = self.cost_of(model.objective.expr, model.objective)
 
         # None, for no bound, becomes NaN and then an infinity.
         row_sides = np.array(sides, float).reshape(-1, 3)
         bounds = np.array([variable.bounds for variable in self.variables], float)
         return Matrix(
             cost=cost,
-            offset=float(objective.constant),
+            offset=offset,
             lower=_or(bounds[:, 0], -np.inf),
             upper=_or(bounds[:, 1], np.inf),
             row_lower=_or(row_sides[:, 0] - row_sides[:, 2], -np.inf),

@@ -92,7 +92,9 @@ def policy_from_areas(forest: Forest, acted: Floats, area: Floats, planted: Floa
     return Policy(as_shares(acted, whole), mix, planned_removals(forest))
 
 
-def checked(forest: Forest, requirements: Requirements, answer: Answer) -> Plan:
+def checked(
+    forest: Forest, requirements: Requirements, answer: Answer, advice: str = "Try --method lp."
+) -> Plan:
     """Replay the answer, test its constraints, and compare each goal with its dual bound."""
     course = follow(forest, answer.policy, keep_steps=True)
     faults = list(_broken_rules(forest, requirements, answer.policy, course))
@@ -108,8 +110,7 @@ def checked(forest: Forest, requirements: Requirements, answer: Answer) -> Plan:
         faults += _unproved(proof, value, bound, answer.timed_out)
         reached[goal.name], prices[goal.name] = (value, bound, goal), (duals, values, goal.payoffs)
     if faults:
-        other = "decompose" if answer.method == "lp" else "lp"
-        raise SolverError(f"The plan failed its check: {'; '.join(faults)}. Try --method {other}.")
+        raise SolverError(f"The plan failed its check: {'; '.join(faults)}. {advice}")
 
     objective, bound, goal = reached["objective"]
     rows = len(requirements)

@@ -2,10 +2,8 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from pyomo.repn.standard_repn import generate_standard_repn
 
 from fireharvest.forest.arrays import Bools, Floats, Forest, Ints
 from fireharvest.forest.dynamics import Policy
@@ -37,7 +35,7 @@ class Program:
     def of(cls, draft: Draft) -> "Program":
         extracted, forest, model = Extracted(draft.model), draft.forest, draft.model
         defined = [forest.tally_total(tally, period - 1) for tally, period in model.total]
-        costs = {name: _cost(extracted, goal) for name, goal in draft.other_goals.items()}
+        costs = {name: extracted.cost_of(goal, model) for name, goal in draft.other_goals.items()}
         return cls(
             forest=forest,
             matrix=extracted.matrix,
@@ -93,9 +91,3 @@ def with_row(matrix: Matrix, entries: Floats, least: float, most: float = np.inf
         columns=np.append(matrix.columns, columns),
         values=np.append(matrix.values, entries[columns]),
     )
-
-
-def _cost(extracted: Extracted, expression: Any) -> tuple[Floats, float]:
-    terms, cost = generate_standard_repn(expression), np.zeros(len(extracted.variables))
-    cost[[extracted.column_of(variable) for variable in terms.linear_vars]] = terms.linear_coefs
-    return cost, float(terms.constant)

@@ -83,7 +83,7 @@ class Requirements:
 
     def prices(self, duals: Floats, total_count: int) -> Floats:
         """What a unit of each total earns, when each row's surplus earns its dual."""
-        return add_up(self.totals, self.coefficients * duals[:, None], total_count)
+        return add_up(self.totals, self.coefficients * duals[..., None], total_count)
 
     def only(self, rows: Bools) -> "Requirements":
         return replace(self, **{name: part[rows] for name, part in self._by_row().items()})

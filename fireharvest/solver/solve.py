@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from fireharvest.errors import InfeasibleError, SolverError, refuse
+from fireharvest.errors import SolverError, refuse, unexplained
 from fireharvest.forest.arrays import Forest
 from fireharvest.forest.reach import decided_states
 from fireharvest.forest.size import MOST_LP_STATES, choose_method
@@ -62,7 +62,7 @@ def solve_forest(
     if not is_disproved(nearest) and (plan := lp.second_opinion(deadline)):
         return plan
     if requirements is not None:
-        raise _unexplained("No plan meets the constraints.")
+        raise unexplained("No plan meets the constraints.")
     if not (is_disproved(nearest) or lp.found_no_plan):
         raise SolverError(
             "No plan was found, nor a proof that there is none: the constraints leave no more "
@@ -114,12 +114,9 @@ def solve_custom(custom: Custom, time_limit: float | None = None) -> Plan:
             raise SolverError("The time limit passed before the LP gave a plan.") from None
         solve_forest(forest)  # raises, with its explanation, if the scenario itself is at fault
         message = "The scenario has a plan, but none meets the constraints added to the model."
-        raise _unexplained(message) from None
-    try:
-        return checked(forest, requirements, answer)
-    except SolverError as failure:  # its advice is another method, and this model has none
-        advice = "Constrain only areas and volumes, with numbers that are near in size."
-        raise SolverError(f"{str(failure).partition(' Try --method')[0]} {advice}") from None
+        raise unexplained(message) from None
+    advice = "Constrain only areas and volumes, with numbers that are near in size."
+    return checked(forest, requirements, answer, advice)
 
 
 def lp_draft(forest: Forest) -> Draft:
@@ -130,7 +127,3 @@ def lp_draft(forest: Forest) -> Draft:
             "use --method decompose, or fewer types and periods"
         )
     return build_model(forest, states)
-
-
-def _unexplained(message: str) -> InfeasibleError:
-    return InfeasibleError(message, {"shortfalls": [], "conflicts": [], "changes": []})

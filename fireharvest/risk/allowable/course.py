@@ -6,7 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fireharvest.forest.arrays import Bools, Floats, Forest, weighted_sum
-from fireharvest.forest.dynamics import Land, finish, measure, planned_removals, step_forward
+from fireharvest.forest.dynamics import (
+    Land,
+    count_expected,
+    finish,
+    planned_removals,
+    step_forward,
+)
 from fireharvest.risk.fires import Fires
 
 Choose = Callable[[int, Land, Floats], Floats]  # period, land and totals to (futures, A, S, k) ha
@@ -37,8 +43,7 @@ def follow_futures(
         step = step_forward(forest, t, land, acted, mix[t], removing, totals, burn(t))
         delivered[:, t] = forest.flow_volumes(totals)[:, t]
         if counts_salvage(forest):
-            expected = step.exposed * (forest.burn[t] * forest.salvage_share[t])
-            measure(forest, t, totals, land.standing, acted, expected)
+            count_expected(forest, t, totals, land, acted, step.exposed)
         land = step.after
     finish(forest, land, totals)
     return Courses(totals, delivered, weighted_sum(land.standing, forest.volume))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fireharvest.errors import SolverError
-from fireharvest.forest.arrays import Floats, Forest, add_up
+from fireharvest.forest.arrays import Floats, Forest
 from fireharvest.forest.dynamics import Land, Policy, act
 from fireharvest.forest.recursion import Options, action_values, look_ahead, standing_value
 from fireharvest.risk.allowable.course import counts_salvage, follow_futures
@@ -88,8 +88,7 @@ class Foresight:
         """With an axis of futures after the first, in each part."""
         forest, futures = self.forest, len(duals)
         on_rows = duals[:, forest.periods :]
-        on_totals = self.rows.coefficients * on_rows[..., None]
-        prices = add_up(self.rows.totals, on_totals, forest.total_count)
+        prices = self.rows.prices(on_rows, forest.total_count)
         forest.flow_volumes(prices)[:] += duals[:, : forest.periods]
         by_tally = forest.by_tally(prices)
 

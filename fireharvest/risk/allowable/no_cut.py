@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from fireharvest.errors import InfeasibleError
+from fireharvest.errors import InfeasibleError, unexplained
 from fireharvest.forest.limits import with_limits
 from fireharvest.risk.allowable.terms import Terms
 from fireharvest.solver.solve import solve_forest
@@ -26,7 +26,7 @@ def why_no_plan(terms: Terms) -> InfeasibleError:
         f"would leave a soft limit ({quoted_names(soft.values())}) further from being met than no "
         "cutting would. Loosen one of them."
     )
-    return InfeasibleError(message, {"shortfalls": [], "conflicts": [], "changes": []})
+    return unexplained(message)
 
 
 def offer(names: list[str]) -> list[str]:

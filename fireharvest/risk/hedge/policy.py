@@ -8,7 +8,7 @@ from fireharvest.errors import ScenarioError
 from fireharvest.forest.arrays import Floats
 from fireharvest.forest.dynamics import as_shares
 from fireharvest.forest.recursion import look_ahead
-from fireharvest.risk.fires import Fires
+from fireharvest.risk.fires import Fires, looking_ahead
 from fireharvest.risk.hedge.backward import outlook
 from fireharvest.risk.hedge.evaluation import Evaluation
 from fireharvest.risk.hedge.forward import Committed, opening
@@ -72,16 +72,11 @@ def refuse_foresight(scenario: Scenario) -> None:
             "steady cut under random fire, or `objective: volume` with `flow: {max_decrease: 0}`"
         )
         problems.append(scenario.problem(message, "objective"))
-    rules = {("flow",): settings.flow} | {("limits", n): r for n, r in enumerate(settings.limits)}
     message = (
         "`last` ties a period to one whose fires are yet to come; use `previous` or `first`, "
         "or a limit with a fixed `min`"
     )
-    problems += [
-        scenario.problem(message, *path, "relative_to")
-        for path, rule in rules.items()
-        if rule.has_band and rule.relative_to == "last"
-    ]
+    problems += looking_ahead(scenario, message)
     if problems:
         raise ScenarioError(problems)
 

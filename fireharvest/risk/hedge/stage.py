@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from fireharvest.forest.arrays import Bools, Floats, Forest, Ints, add_up
-from fireharvest.forest.dynamics import Land, as_shares, measure, succeed
+from fireharvest.forest.arrays import Bools, Floats, Forest, Ints
+from fireharvest.forest.dynamics import Land, as_shares, count_expected, succeed
 from fireharvest.forest.recursion import action_values, look_ahead, standing_value
 from fireharvest.risk.hedge.prices import best_payoffs
 from fireharvest.solver.requirements import Requirements
@@ -129,8 +129,7 @@ class Stage:
 
     def prices(self, duals: Floats) -> Floats:
         """(nodes, totals), when each row's surplus earns its (nodes, rows) dual."""
-        rows = self.rows
-        return add_up(rows.totals, rows.coefficients * duals[..., None], self.forest.total_count)
+        return self.rows.prices(duals, self.forest.total_count)
 
     def values(
         self, prices: Floats, hold: Floats | None, restart: Floats | None, count_payoffs: bool
@@ -196,14 +195,3 @@ class Stage:
         acted[:, self.action, self.cell] = amounts[:, : len(self.cell)]
         acts = as_shares(acted, np.maximum(land, acted.sum(1))[:, None])
         return Decision(mix, removing, acts.reshape(nodes, -1, *forest.volume.shape))
-
-
-def count_expected(
-    forest: Forest, period: int, totals: Floats, land: Land, acted: Floats, exposed: Floats
-) -> None:
-    """Fill in a period's totals, with the salvage of an average fire."""
-    if period == forest.periods:
-        measure(forest, period, totals, land.standing)
-    else:
-        salvaged = exposed * (forest.burn[period] * forest.salvage_share[period])
-        measure(forest, period, totals, land.standing, acted, salvaged)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fireharvest.forest.arrays import Floats, Forest, weighted_sum
-from fireharvest.forest.recursion import before_succession, look_ahead, one_class_on
+from fireharvest.forest.recursion import look_ahead, unroaded_ahead
 from fireharvest.risk.hedge.stage import Stage
 
 
@@ -93,11 +93,8 @@ def before_fire(stage: Stage, later: Worth, burn: Floats, count_payoffs: bool = 
 
 
 def _unroaded_ahead(forest: Forest, period: int, later: Worth) -> tuple[Floats, Floats]:
-    """A hectare's worth if it survives, and its loss if it burns and restarts as the same type."""
     if not forest.unroaded.size:
         return later.unroaded, later.unroaded
     is_opened = (forest.roaded_in == period)[:, None, None]
     arrived = np.where(is_opened, later.roaded[:, None], later.unroaded)
-    value = before_succession(forest, period, arrived)
-    survives = one_class_on(value, forest.alpha)
-    return survives, survives - forest.alpha * value[..., :1]
+    return unroaded_ahead(forest, period, arrived)
