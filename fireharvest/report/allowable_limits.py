@@ -62,12 +62,11 @@ class LimitsAccount:
             if not (rows := terms.rows.case == number).any():
                 continue
             setting = terms.rows.settings[terms.rows.setting[rows][0]]
-            place = ", ".join(f"{key} {value}" for key, value in case.place.items())
             cut, uncut = (
                 self._figures(o.breach, rows) for o in (self.found.fresh, self.found.uncut)
             )
             figures = [figure for pair in zip(cut, uncut, strict=True) for figure in pair]
-            cells = (setting.name, place, setting.unit, *figures)
+            cells = (setting.name, case.where, setting.unit, *figures)
             places.append(dict(zip(PLACE_COLUMNS, cells, strict=True)))
         return places
 

@@ -10,7 +10,7 @@ import numpy as np
 from fireharvest.forest.arrays import Bools, Floats, Forest, Ints
 from fireharvest.report import parts
 from fireharvest.report.parts import Table, View, labels, numbers, text
-from fireharvest.words import count, period_ranges
+from fireharvest.words import count, period_ranges, runs
 
 if TYPE_CHECKING:
     from fireharvest.solver.plan import Plan
@@ -189,4 +189,4 @@ class Constraints:
 
 def bare_periods(periods: Ints) -> str:
     """As '3-5, 8'."""
-    return period_ranges(periods).partition(" ")[2] or "-"
+    return ", ".join(runs(periods)) or "-"
