@@ -1,17 +1,20 @@
 """What a release promises to programs and stored files, as lists of names.
 
-To keep a release's promises, copy its `scenarios` into a folder named for it. In that folder, with
-that release installed, run this file and `fireharvest solve scenarios/everything.yaml --out
-results`. Then make the paths in `results/run.json` relative. Never edit the folder again.
+To keep a release's promises, copy its `scenarios` and the last release's `inputs` into a folder
+named for its commit. In that folder, with that release installed, run this file. Never edit the
+folder again.
 """
 
 import inspect
 import json
+import re
 import shlex
+import tempfile
 from enum import EnumType
 from pathlib import Path
 from typing import get_args
 
+import pyogrio
 import typer
 from typer.testing import CliRunner
 
@@ -19,7 +22,9 @@ import fireharvest
 from fireharvest.cli.app import app
 
 IMPOSSIBLE = "'limits=[{quantity: harvest_volume, min: 1e9, to_period: 1}]'"
+OUT_OF_REACH = "'limits=[{quantity: growing_stock, min: 2.3e7, from_period: 2, to_period: 2}]'"
 RANDOM = "--jobs 1 --futures"
+FIT = "fit-fire inputs/fires.csv --column 'area=Size (ha)'"
 # Each is run on the example that uses every extension, unless it names another.
 COMMAND_LINES = [
     "check",
@@ -34,7 +39,33 @@ COMMAND_LINES = [
     f"simulate {RANDOM} 1 --table trajectories",
     f"simulate {RANDOM} 1 --table outcomes",
     f"allowable-cut {RANDOM} 20",
+    *(
+        f"{command} scenarios/{name}.yaml"
+        for command in ("check", "solve", "shadow-values", "stand")
+        for name in ("timber-supply", "fuel-treatment")
+    ),
+    "solve scenarios/timber-supply.yaml --by unit",
+    "solve scenarios/timber-supply.yaml --set limits.0.best_effort=false",
+    f"simulate inputs/dry.yaml {RANDOM} 3",
+    f"allowable-cut inputs/dry.yaml {RANDOM} 20",
+    f"allowable-cut scenarios/base.yaml {RANDOM} 20 --set {OUT_OF_REACH}",
+    "hedge inputs/dry.yaml --jobs 1 --caution 3,10",
+    "hedge inputs/dry.yaml --jobs 1 --table outcomes",
+    "hedge inputs/dry.yaml --jobs 1 --table convergence",
+    f"hedge scenarios/base.yaml {RANDOM} 50 --set horizon.periods=3",
+    f"{FIT} --area 95000",
+    f"{FIT} --column region=District --area north=55000 --area south=40000",
 ]
+# Commands that write files, and the folder in which the release's own are kept.
+STORED = {
+    "results": "solve scenarios/everything.yaml",
+    "results-supply": "solve scenarios/timber-supply.yaml --set horizon.periods=15",
+    "results-hedge": "hedge inputs/dry.yaml --jobs 1",
+    "results-simulate": f"simulate inputs/dry.yaml {RANDOM} 3",
+    "results-allowable": f"allowable-cut inputs/dry.yaml {RANDOM} 20",
+    "results-record": f"{FIT} --area 95000",
+    "imported": "import-woodstock inputs/thinned --period-years 10",
+}
 KINDS = {bool: "boolean", int: "number", float: "number", str: "text", list: "list", dict: "record"}
 
 
@@ -53,11 +84,30 @@ def keys_in(value, path=""):
     return keys
 
 
+def words_of(line, folder):
+    if "scenarios/" not in line and "inputs/" not in line:
+        line += " scenarios/everything.yaml"
+    is_file = re.compile("scenarios/|inputs/").match
+    return [str(folder / word) if is_file(word) else word for word in shlex.split(line)]
+
+
+def write_files(line, folder, out):
+    result = CliRunner().invoke(app, [*words_of(line, folder), "--out", str(out)])
+    assert result.exit_code == 0, result.output
+
+
+def map_columns(folder):
+    found = set()
+    with tempfile.TemporaryDirectory() as scratch:
+        for command in ("solve", "shadow-values", "hedge --jobs 1 --futures 50"):
+            path = Path(scratch, "plan.gpkg")
+            printed(*words_of(f"{command} inputs/mapped.yaml --format json", folder), "--map", path)
+            found |= {f"{command}: {name}" for name in pyogrio.read_info(path, "plan")["fields"]}
+    return found
+
+
 def json_keys(line, folder):
-    words = [folder / word if word.endswith(".yaml") else word for word in shlex.split(line)]
-    if ".yaml" not in line:
-        words.append(folder / "scenarios/everything.yaml")
-    code, result = printed(*words, "--format", "json")
+    code, result = printed(*words_of(line, folder), "--format", "json")
     keys = keys_in(result)
     return {f"exit code {code}", *keys, *(key.partition(":")[0] for key in keys)} - {""}
 
@@ -129,8 +179,16 @@ def objective(path):
 
 
 def keep(folder):
+    for name, line in STORED.items():
+        write_files(line, folder, folder / name)
+    for record in folder.glob("*/run.json"):
+        record.write_text(record.read_text().replace(f"{folder.resolve()}/", ""))
+    resolved = [*folder.glob("*/resolved-scenario.yaml"), folder / "imported/scenario.yaml"]
     promises = {
         "objectives": {path.name: objective(path) for path in sorted(folder.glob("scenarios/*"))},
+        "stored_objectives": {path.as_posix(): objective(path) for path in sorted(resolved)},
+        "stored": STORED,
+        "map_columns": sorted(map_columns(folder)),
         "json_keys": {line: sorted(json_keys(line, folder)) for line in COMMAND_LINES},
         "flags": sorted(flags()),
         "scenario_keys": sorted(scenario_keys()),

@@ -18,13 +18,13 @@ every_release = pytest.mark.parametrize("release", KEPT, ids=lambda release: rel
 
 
 def each(kind):
-    cases = [(release, name) for release, kept in KEPT.items() for name in kept[kind]]
+    cases = [(release, name) for release, kept in KEPT.items() for name in kept.get(kind, ())]
     ids = [f"{release.name} {name}" for release, name in cases]
     return pytest.mark.parametrize(("release", "name"), cases, ids=ids)
 
 
-def test_the_first_release_is_kept():
-    assert "0.1.0" in {release.name for release in KEPT}
+def test_every_release_is_kept():
+    assert {release.name for release in KEPT} == {"a333518", "05c1ffa"}
 
 
 @each("objectives")
@@ -53,16 +53,37 @@ def test_nothing_of_the_python_api_is_lost(release):
     assert set(KEPT[release]["python_api"]) - promises.python_api(release) == set()
 
 
+def assert_nothing_is_lost(stored, again):
+    for old in stored.iterdir():
+        before, now = (path.read_text("utf-8") for path in (old, again / old.name))
+        if old.suffix == ".csv":
+            headers = [set(next(csv.reader(text.splitlines()), ())) for text in (before, now)]
+            assert headers[0] <= headers[1], old.name
+        elif old.suffix == ".json":
+            assert promises.keys_in(json.loads(before)) <= promises.keys_in(json.loads(now))
+
+
 @every_release
 def test_its_stored_run_solves_again_and_loses_no_file_column_or_key(release):
     stored, again = release / "results", Path("again")
     run("solve", stored / "resolved-scenario.yaml", "--out", again)
-    for old in stored.iterdir():
-        before, now = (path.read_text("utf-8") for path in (old, again / old.name))
-        if old.suffix == ".csv":
-            headers = [set(next(csv.reader(text.splitlines()))) for text in (before, now)]
-            assert headers[0] <= headers[1], old.name
-        elif old.suffix == ".json":
-            assert promises.keys_in(json.loads(before)) <= promises.keys_in(json.loads(now))
+    assert_nothing_is_lost(stored, again)
     before, now = (json.loads((folder / "result.json").read_text()) for folder in (stored, again))
     assert now["objective"] == approx(before["objective"], rel=1e-8)
+
+
+@each("stored")
+def test_its_commands_write_every_file_column_and_key(release, name):
+    promises.write_files(KEPT[release]["stored"][name], release, "again")
+    assert_nothing_is_lost(release / name, Path("again"))
+
+
+@each("stored_objectives")
+def test_the_scenarios_that_it_wrote_give_the_same_objectives(release, name):
+    kept = KEPT[release]["stored_objectives"][name]
+    assert promises.objective(release / name) == approx(kept, rel=1e-8)
+
+
+def test_no_column_of_a_map_is_lost():
+    for release in (release for release, kept in KEPT.items() if "map_columns" in kept):
+        assert set(KEPT[release]["map_columns"]) - promises.map_columns(release) == set()

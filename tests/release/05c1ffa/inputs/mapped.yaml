@@ -1,0 +1,3 @@
+extends: ../scenarios/base.yaml
+horizon: {periods: 4}
+inventory: stands.geojson
