@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measure import SPRUCE, Figure, fireharvest, released, side_by_side
+from benchmarks.measure import FIRST_RELEASE, SPRUCE, Figure, fireharvest, released, side_by_side
 
 VARIED = ("--set", "fire.variability.annual_cv=1.5", "--futures", 1000, "--format", "json")
 CAP = {"quantity": "harvest_volume", "type": "au2403000", "max": 500_000, "per": "year"}
@@ -17,13 +17,13 @@ def allowable_cut(data: Path, scratch: Path) -> Iterator[Figure]:
         json.dumps({"extends": str(tsa24), "salvage": {"in_flow": False}, "limits": [CAP]})
     )
     commands = [fireharvest("allowable-cut", path, *VARIED) for path in (tsa24, capped)]
-    if release := released(scratch):
+    if release := released(scratch, FIRST_RELEASE):
         commands.append([*release, "allowable-cut", tsa24, *VARIED])
     free, cap, *before = side_by_side(*commands, repeats=2)
 
     for old in before:
         ratio, detail = free.seconds / old.seconds, f"{free} against {old}"
-        yield Figure("allowable-cut, TSA24, with its bound / 0.1.0", ratio, detail, at_most=2)
+        yield Figure(f"allowable-cut, TSA24, bounded / {FIRST_RELEASE}", ratio, detail, at_most=2)
     ratio, detail = cap.seconds / free.seconds, f"{cap} against {free}"
     yield Figure("allowable-cut, TSA24 with a cap / without", ratio, detail, at_most=8)
     for name, run in (("without", free), ("with", cap)):

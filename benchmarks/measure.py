@@ -15,7 +15,7 @@ from typing import Any
 
 ROOT = Path(__file__).parents[1]
 SPRUCE = ROOT / "scenarios" / "base.yaml"
-RELEASE = "a333518"  # 0.1.0
+FIRST_RELEASE, LAST_RELEASE = "a333518", "05c1ffa"
 Command = Sequence[object]
 
 
@@ -57,14 +57,14 @@ def fireharvest(*arguments: object) -> Command:
     return [Path(sys.executable).with_name("fireharvest"), *arguments]
 
 
-def released(scratch: Path) -> Command | None:
-    """The command that runs 0.1.0, or None if its code cannot be had from git."""
-    archive, folder = scratch / "release.zip", scratch / "release"
-    take = ["git", "-C", str(ROOT), "archive", "-o", str(archive), RELEASE, "fireharvest"]
+def released(scratch: Path, commit: str = LAST_RELEASE) -> Command | None:
+    """The command that runs a release, or None if its code cannot be had from git."""
+    archive, folder = scratch / f"{commit}.zip", scratch / commit
+    take = ["git", "-C", str(ROOT), "archive", "-o", str(archive), commit, "fireharvest"]
     try:
         subprocess.run(take, check=True, capture_output=True)
     except (OSError, subprocess.CalledProcessError):
-        print(f"Skipped the comparison with 0.1.0: it needs git, and commit {RELEASE} in {ROOT}.")
+        print(f"Skipped the comparison with {commit}: it needs git, and that commit in {ROOT}.")
         return None
     shutil.unpack_archive(archive, folder)
     compileall.compile_dir(folder, quiet=1)

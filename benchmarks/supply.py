@@ -11,6 +11,7 @@ import yaml
 
 from benchmarks.commands import BRIEF, scaled
 from benchmarks.measure import (
+    FIRST_RELEASE,
     Command,
     Figure,
     agreement,
@@ -64,14 +65,14 @@ def treatments(data: Path, scratch: Path) -> Iterator[Figure]:
     gain = thinned.json["objective"] / without.json["objective"] - 1
     yield Figure("  gain from thinning", gain, at_least=1e-6)  # or it was no real choice
 
-    if release := released(scratch):
+    if release := released(scratch, FIRST_RELEASE):
         for name, command in (
             ("TSA24 by lp", _solve(plain, "--method=lp")),
             ("10 times TSA24", scaled(data, scratch, 10, "decompose")),
         ):
             now, before = side_by_side(command, [*release, *command[1:]], repeats=5)
             ratio, detail = now.seconds / before.seconds, f"{now} against {before}"
-            yield Figure(f"{name}, with no treatment / 0.1.0", ratio, detail, at_most=1.15)
+            yield Figure(f"{name}, no treatment / {FIRST_RELEASE}", ratio, detail, at_most=1.15)
 
 
 def _solve(scenario: Path, *options: str) -> Command:

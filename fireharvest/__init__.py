@@ -10,7 +10,7 @@ from fireharvest.errors import FireharvestError, InfeasibleError, ScenarioError,
 if TYPE_CHECKING:
     from fireharvest.api import Result, Scenario, build_model, load, solve
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "FireharvestError",
     "InfeasibleError",
