@@ -4,7 +4,7 @@ from pathlib import Path
 
 from fireharvest.errors import ScenarioError, refuse
 from fireharvest.scenario.load import Scenario
-from fireharvest.tables.layer import Features, files_of
+from fireharvest.tables.gis.layer import Features, files_of
 from fireharvest.tables.source import Reading
 
 

@@ -10,9 +10,9 @@ import shapely
 
 from fireharvest.forest.arrays import Floats, Ints
 from fireharvest.report.stand_map import BY_CLASS, StandMap, Theme
-from fireharvest.tables import gdal
-from fireharvest.tables.layer import Features
-from fireharvest.tables.shapes import Shapes, known_crs, polygons_of
+from fireharvest.tables.gis import gdal
+from fireharvest.tables.gis.layer import Features
+from fireharvest.tables.gis.shapes import Shapes, known_crs, polygons_of
 from fireharvest.words import amount, count
 
 MOST_STANDS_DRAWN = 20_000

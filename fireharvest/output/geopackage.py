@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from fireharvest.errors import FireharvestError, Problem, ScenarioError, refuse
 from fireharvest.report.stand_map import BY_CLASS, StandMap
-from fireharvest.tables import gdal
-from fireharvest.tables.layer import Layer
+from fireharvest.tables.gis import gdal
+from fireharvest.tables.gis.layer import Layer
 
 LAYER = "plan"
 MARK = "Made with fireharvest."  # in the layer's description, to know a file that may be replaced

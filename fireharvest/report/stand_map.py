@@ -9,7 +9,7 @@ from fireharvest.forest.classes import age_classes
 from fireharvest.forest.opening import Placing
 from fireharvest.forest.rules import Grid
 from fireharvest.scenario.load import Scenario
-from fireharvest.tables.layer import Features
+from fireharvest.tables.gis.layer import Features
 
 BY_CLASS = (
     "The plan is by stratum and age class: each stand shows the share of its class, not a choice "

@@ -12,7 +12,7 @@ from fireharvest.scenario import values
 from fireharvest.scenario.messages import unknown_key
 from fireharvest.scenario.schema import InventoryRow
 from fireharvest.scenario.tables import Table, find_table, names_a_file, read_columns
-from fireharvest.tables.layer import Features
+from fireharvest.tables.gis.layer import Features
 from fireharvest.tables.names import Names
 from fireharvest.tables.sheets import Cell, cell_text
 from fireharvest.tables.source import Reading, locate

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from fireharvest.tables.gis import is_layer, layer_sheets
+from fireharvest.tables.gis.files import is_layer, layer_sheets
 from fireharvest.tables.sheets import Sheet
 from fireharvest.tables.source import MOST_TABLE_BYTES, Reading
 from fireharvest.tables.spec import Source

@@ -8,8 +8,8 @@ from typing import Any
 from fireharvest.errors import Problem, ScenarioError, refuse
 from fireharvest.tables.body import ends_in_total, gather
 from fireharvest.tables.find import HeadedSheet
+from fireharvest.tables.gis.layer import Features, Layer
 from fireharvest.tables.headers import unit_fault
-from fireharvest.tables.layer import Features, Layer
 from fireharvest.tables.names import FAILED_CELLS, name_key, tidy_name
 from fireharvest.tables.numbers import read_numbers
 from fireharvest.tables.sheets import Cell, cell_text
@@ -67,8 +67,8 @@ def _from_sheet(
 def _from_layer(
     table: HeadedSheet, layer: Layer, positions: Positions, measured: set[str], reading: Reading
 ) -> Table:
-    from fireharvest.tables.gdal import read_cells
-    from fireharvest.tables.shapes import areas_from_shapes, check_areas
+    from fireharvest.tables.gis.gdal import read_cells
+    from fireharvest.tables.gis.shapes import areas_from_shapes, check_areas
 
     area, source, notes = table.layout.area or "", table.source, reading.warnings
     stored = {name: held for name, held in positions.items() if table.shapes_at not in held}

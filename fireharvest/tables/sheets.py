@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from fireharvest.tables.layer import Layer
+from fireharvest.tables.gis.layer import Layer
 from fireharvest.words import plain_number
 
 Cell = str | float  # a workbook's numbers need no parsing

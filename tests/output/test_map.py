@@ -33,7 +33,7 @@ def on_strips(name="s.gpkg", more=""):
 
 @pytest.mark.parametrize("suffix", DRIVERS)
 def test_the_stands_come_back_with_their_class_figures(suffix, monkeypatch):
-    monkeypatch.setattr("fireharvest.tables.gdal.FEATURES_AT_ONCE", 2)
+    monkeypatch.setattr("fireharvest.tables.gis.gdal.FEATURES_AT_ONCE", 2)
     ran = run("solve", on_strips(f"s.{suffix}"), "--map", "plan.gpkg", "--format", "json")
     assert "nothing of adjacency" in ran.err
     own_id = {"gpkg": ["fid"], "gdb": ["OBJECTID"]}.get(suffix, [])

@@ -30,7 +30,7 @@ def refusal(table):
 
 @pytest.mark.parametrize("suffix", DRIVERS)
 def test_each_format_is_measured_and_gives_a_folder_that_stands_alone(suffix, monkeypatch):
-    monkeypatch.setattr("fireharvest.tables.gdal.FEATURES_AT_ONCE", 1)
+    monkeypatch.setattr("fireharvest.tables.gis.gdal.FEATURES_AT_ONCE", 1)
     Path("gis").mkdir()
     path = save_layer(f"gis/s.{suffix}", strips([12.5, 30]), STANDS)
     assert checked(path) == ({70: approx(12.5), 90: approx(30)}, "")

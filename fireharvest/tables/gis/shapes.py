@@ -12,8 +12,8 @@ from pyproj.crs.coordinate_operation import LambertCylindricalEqualAreaConversio
 from pyproj.exceptions import ProjError
 
 from fireharvest.errors import MOST_PROBLEMS_SHOWN, Problem, ScenarioError
-from fireharvest.tables import gdal
-from fireharvest.tables.layer import GEOMETRY, Features
+from fireharvest.tables.gis import gdal
+from fireharvest.tables.gis.layer import GEOMETRY, Features
 from fireharvest.tables.sheets import Cell
 from fireharvest.tables.spec import HECTARES_IN, Source
 from fireharvest.words import amount, count

@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from fireharvest.errors import refuse
-from fireharvest.tables.layer import Layer, files_of
+from fireharvest.tables.gis.layer import Layer, files_of
 from fireharvest.tables.sheets import Rows, Sheet
 from fireharvest.tables.source import MOST_TABLE_BYTES, Reading
 from fireharvest.tables.spec import Source
@@ -44,7 +44,7 @@ def layer_sheets(source: Source, reading: Reading) -> list[Sheet]:
             "(or add [gis] to the wheel, folder or URL that you installed from), "
             "or export the table as CSV"
         )
-    from fireharvest.tables.gdal import open_layers
+    from fireharvest.tables.gis.gdal import open_layers
 
     return [
         Sheet(f"{layer.place}, feature", partial(_header, layer), name=layer.name, layer=layer)

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from fireharvest.errors import Problem, refuse
-from fireharvest.tables.layer import Features, Layer, files_of
+from fireharvest.tables.gis.layer import Features, Layer, files_of
 from fireharvest.tables.names import name_key
 from fireharvest.tables.sheets import Cell
 from fireharvest.tables.source import Reading

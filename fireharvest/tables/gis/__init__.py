@@ -1,0 +1,1 @@
+"""GIS layers as tables. Only `gdal` and `shapes` need the `gis` extra."""
