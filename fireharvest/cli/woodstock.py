@@ -56,7 +56,7 @@ def import_woodstock(
     """Turn a Woodstock model into a scenario with CSV tables."""
     from fireharvest.files import create_files
     from fireharvest.scenario.schema import MOST_PERIODS
-    from fireharvest.woodstock.convert import Choices, convert
+    from fireharvest.woodstock.importer import Choices, convert
 
     if not 0.01 <= period_years <= 1000:
         raise refuse(f"found {period_years:g}; give the years in a period", "--period-years")

@@ -7,29 +7,30 @@ from pathlib import Path
 import numpy as np
 
 from fireharvest.errors import Problem
-from fireharvest.woodstock import names, verdict
-from fireharvest.woodstock.actions import Action, Actions
-from fireharvest.woodstock.ages import AgeUnits, refuse_incredible
-from fireharvest.woodstock.cells import Cells, Land
-from fireharvest.woodstock.control import optimize_lines, read_length
-from fireharvest.woodstock.converted import Converted, NamedYield
-from fireharvest.woodstock.expressions import Floats
-from fireharvest.woodstock.growth import Growth
-from fireharvest.woodstock.harvests import Harvests, Planner, shares_removed
-from fireharvest.woodstock.landscape import read_areas
-from fireharvest.woodstock.limits import Limit, Translation
-from fireharvest.woodstock.loops import write_out
-from fireharvest.woodstock.measures import Curves, Measurer
-from fireharvest.woodstock.optimize import Constraint, Optimize
-from fireharvest.woodstock.options import Explorer
-from fireharvest.woodstock.outputs import AREA, Outputs
-from fireharvest.woodstock.sections import read_model
-from fireharvest.woodstock.sequels import Sequels
-from fireharvest.woodstock.timber import choose_timber, without_objective
-from fireharvest.woodstock.transitions import Transitions
-from fireharvest.woodstock.write_scenario import scenario_text
-from fireharvest.woodstock.write_tables import Tables
-from fireharvest.woodstock.yields import Yields
+from fireharvest.woodstock.convert import names
+from fireharvest.woodstock.convert.cells import Cells, Land
+from fireharvest.woodstock.convert.converted import Converted, NamedYield
+from fireharvest.woodstock.convert.growth import Growth
+from fireharvest.woodstock.convert.harvests import Harvests, Planner, shares_removed
+from fireharvest.woodstock.convert.limits import Limit, Translation
+from fireharvest.woodstock.convert.measures import Curves, Measurer
+from fireharvest.woodstock.convert.options import Explorer
+from fireharvest.woodstock.convert.sequels import Sequels
+from fireharvest.woodstock.convert.timber import choose_timber, without_objective
+from fireharvest.woodstock.read.actions import Action, Actions
+from fireharvest.woodstock.read.ages import AgeUnits, refuse_incredible
+from fireharvest.woodstock.read.control import optimize_lines, read_length
+from fireharvest.woodstock.read.expressions import Floats
+from fireharvest.woodstock.read.landscape import read_areas
+from fireharvest.woodstock.read.loops import write_out
+from fireharvest.woodstock.read.optimize import Constraint, Optimize
+from fireharvest.woodstock.read.outputs import AREA, Outputs
+from fireharvest.woodstock.read.sections import read_model
+from fireharvest.woodstock.read.transitions import Transitions
+from fireharvest.woodstock.read.yields import Yields
+from fireharvest.woodstock.write import verdict
+from fireharvest.woodstock.write.scenario import scenario_text
+from fireharvest.woodstock.write.tables import Tables
 
 DEFAULT_PERIODS = 10
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 
-from fireharvest.woodstock.landscape import Landscape
-from fireharvest.woodstock.lines import Line, Model
-from fireharvest.woodstock.sections import DISPENSABLE
+from fireharvest.woodstock.read.landscape import Landscape
+from fireharvest.woodstock.read.lines import Line, Model
+from fireharvest.woodstock.read.sections import DISPENSABLE
 
 MOST_LOOP_LINES = 200_000
 MOST_NESTED_LOOPS = 10

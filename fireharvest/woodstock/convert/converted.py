@@ -3,14 +3,14 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from fireharvest.woodstock.growth import Growth
-from fireharvest.woodstock.harvests import Harvests
-from fireharvest.woodstock.landscape import Area, Development
-from fireharvest.woodstock.limits import Limit
-from fireharvest.woodstock.measures import Curves
-from fireharvest.woodstock.names import Naming
-from fireharvest.woodstock.options import Option
-from fireharvest.woodstock.timber import Timber
+from fireharvest.woodstock.convert.growth import Growth
+from fireharvest.woodstock.convert.harvests import Harvests
+from fireharvest.woodstock.convert.limits import Limit
+from fireharvest.woodstock.convert.measures import Curves
+from fireharvest.woodstock.convert.names import Naming
+from fireharvest.woodstock.convert.options import Option
+from fireharvest.woodstock.convert.timber import Timber
+from fireharvest.woodstock.read.landscape import Area, Development
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from fireharvest.woodstock.landscape import Landscape, Mask
-from fireharvest.woodstock.lines import Line
+from fireharvest.woodstock.read.landscape import Landscape, Mask
+from fireharvest.woodstock.read.lines import Line
 
 _IS_NUMBER = re.compile(r"[-+]?\.?\d")
 

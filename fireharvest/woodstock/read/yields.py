@@ -11,12 +11,12 @@ import numpy as np
 from fireharvest.errors import refuse
 from fireharvest.scenario.curves import read_off
 from fireharvest.scenario.values import LARGEST
-from fireharvest.woodstock.ages import AgeUnits, Curve
-from fireharvest.woodstock.expressions import Floats
-from fireharvest.woodstock.formulas import Formula
-from fireharvest.woodstock.landscape import ANY, Development, Landscape, Masked
-from fireharvest.woodstock.lines import Line, Model
-from fireharvest.woodstock.yield_tables import Definition, read_definitions
+from fireharvest.woodstock.read.ages import AgeUnits, Curve
+from fireharvest.woodstock.read.expressions import Floats
+from fireharvest.woodstock.read.formulas import Formula
+from fireharvest.woodstock.read.landscape import ANY, Development, Landscape, Masked
+from fireharvest.woodstock.read.lines import Line, Model
+from fireharvest.woodstock.read.yield_tables import Definition, read_definitions
 from fireharvest.words import listing, suggestion
 
 MOST_NESTED_YIELDS = 12

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from fireharvest.errors import Problem
 from fireharvest.scenario.schema import CLEAR_CUT
-from fireharvest.woodstock.actions import Action, Actions
-from fireharvest.woodstock.converted import Converted
-from fireharvest.woodstock.landscape import Development
-from fireharvest.woodstock.options import Option
+from fireharvest.woodstock.convert.converted import Converted
+from fireharvest.woodstock.convert.options import Option
+from fireharvest.woodstock.read.actions import Action, Actions
+from fireharvest.woodstock.read.landscape import Development
 from fireharvest.words import amount, count, listing, years
 
 MOST_DOUBTS_SHOWN = 20

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fireharvest.scenario.schema import CLEAR_CUT
-from fireharvest.woodstock.actions import Action
-from fireharvest.woodstock.cells import Cells
-from fireharvest.woodstock.expressions import Floats
-from fireharvest.woodstock.landscape import Development
-from fireharvest.woodstock.options import Option, runs
-from fireharvest.woodstock.outputs import Terms
+from fireharvest.woodstock.convert.cells import Cells
+from fireharvest.woodstock.convert.options import Option, runs
+from fireharvest.woodstock.read.actions import Action
+from fireharvest.woodstock.read.expressions import Floats
+from fireharvest.woodstock.read.landscape import Development
+from fireharvest.woodstock.read.outputs import Terms
 
 DIFFERENCE = "difference"
 

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from fireharvest.scenario.consistency import OLDEST_STAND
 from fireharvest.scenario.schema import MOST_AGE_CLASSES
-from fireharvest.woodstock.ages import Curve
-from fireharvest.woodstock.conditions import Condition
-from fireharvest.woodstock.expressions import Floats
-from fireharvest.woodstock.landscape import Area, Development
-from fireharvest.woodstock.yields import Yields
+from fireharvest.woodstock.read.ages import Curve
+from fireharvest.woodstock.read.conditions import Condition
+from fireharvest.woodstock.read.expressions import Floats
+from fireharvest.woodstock.read.landscape import Area, Development
+from fireharvest.woodstock.read.yields import Yields
 
 Flags = NDArray[np.bool_]
 LONG_HORIZON = 30  # periods; an upper age that no stand reaches by then would only add classes

@@ -8,10 +8,10 @@ the one that cleared it. Any other such pair is only listed.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from fireharvest.woodstock.actions import Action, Actions
-from fireharvest.woodstock.growth import Growth
-from fireharvest.woodstock.landscape import Development
-from fireharvest.woodstock.options import Option
+from fireharvest.woodstock.convert.growth import Growth
+from fireharvest.woodstock.convert.options import Option
+from fireharvest.woodstock.read.actions import Action, Actions
+from fireharvest.woodstock.read.landscape import Development
 
 MOST_STEPS = 3
 

@@ -10,9 +10,9 @@ from fireharvest.scenario.tables import UNITS
 from fireharvest.scenario.zones import zone_names
 from fireharvest.tables.headers import Header
 from fireharvest.tables.names import name_key
-from fireharvest.woodstock.landscape import ANY, Development, Landscape
-from fireharvest.woodstock.optimize import Constraint
-from fireharvest.woodstock.options import Option
+from fireharvest.woodstock.convert.options import Option
+from fireharvest.woodstock.read.landscape import ANY, Development, Landscape
+from fireharvest.woodstock.read.optimize import Constraint
 
 REGION = "region"
 

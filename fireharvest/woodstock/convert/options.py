@@ -7,11 +7,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from fireharvest.woodstock.actions import Action, Actions
-from fireharvest.woodstock.conditions import Condition, Periods
-from fireharvest.woodstock.growth import Flags, Growth
-from fireharvest.woodstock.landscape import Development
-from fireharvest.woodstock.transitions import Outcome, Transitions
+from fireharvest.woodstock.convert.growth import Flags, Growth
+from fireharvest.woodstock.read.actions import Action, Actions
+from fireharvest.woodstock.read.conditions import Condition, Periods
+from fireharvest.woodstock.read.landscape import Development
+from fireharvest.woodstock.read.transitions import Outcome, Transitions
 
 MOST_TYPES = 100_000
 Key = TypeVar("Key")

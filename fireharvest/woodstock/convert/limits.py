@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fireharvest.scenario.values import LARGEST
-from fireharvest.woodstock.conditions import Periods
-from fireharvest.woodstock.expressions import Floats
-from fireharvest.woodstock.lines import Line
-from fireharvest.woodstock.measures import Measure, Measurer
-from fireharvest.woodstock.optimize import Constraint, Part
-from fireharvest.woodstock.outputs import AREA
+from fireharvest.woodstock.convert.measures import Measure, Measurer
+from fireharvest.woodstock.read.conditions import Periods
+from fireharvest.woodstock.read.expressions import Floats
+from fireharvest.woodstock.read.lines import Line
+from fireharvest.woodstock.read.optimize import Constraint, Part
+from fireharvest.woodstock.read.outputs import AREA
 
 _FLIPPED = {">=": "<=", "<=": ">=", "=": "="}
 _BOUNDS = {">=": ("min",), "<=": ("max",), "=": ("min", "max")}

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from fireharvest.woodstock.expressions import Node, divide, parse
-from fireharvest.woodstock.lines import Line
+from fireharvest.woodstock.read.expressions import Node, divide, parse
+from fireharvest.woodstock.read.lines import Line
 
 _CALL = re.compile(r"(_\w+)\s*\((.*)\)")
 _FOLDS: dict[str, Callable[[Any, Any], Any]] = {

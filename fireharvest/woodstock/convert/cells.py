@@ -10,12 +10,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from fireharvest.woodstock.actions import Action
-from fireharvest.woodstock.expressions import Floats
-from fireharvest.woodstock.growth import Flags, Growth
-from fireharvest.woodstock.landscape import ANY, Development
-from fireharvest.woodstock.options import Option
-from fireharvest.woodstock.outputs import AREA, Term, Terms
+from fireharvest.woodstock.convert.growth import Flags, Growth
+from fireharvest.woodstock.convert.options import Option
+from fireharvest.woodstock.read.actions import Action
+from fireharvest.woodstock.read.expressions import Floats
+from fireharvest.woodstock.read.landscape import ANY, Development
+from fireharvest.woodstock.read.outputs import AREA, Term, Terms
 
 Ints = NDArray[np.intp]
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fireharvest.errors import refuse
 from fireharvest.tables.source import MOST_TABLE_BYTES
-from fireharvest.woodstock.lines import Line, Model
+from fireharvest.woodstock.read.lines import Line, Model
 from fireharvest.words import listing, suggestion
 
 SUFFIXES = {

@@ -5,11 +5,11 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from fireharvest.woodstock.actions import DEATH, Action, Actions
-from fireharvest.woodstock.conditions import Condition
-from fireharvest.woodstock.landscape import Development, Masked
-from fireharvest.woodstock.lines import Line
-from fireharvest.woodstock.yields import Yields
+from fireharvest.woodstock.read.actions import DEATH, Action, Actions
+from fireharvest.woodstock.read.conditions import Condition
+from fireharvest.woodstock.read.landscape import Development, Masked
+from fireharvest.woodstock.read.lines import Line
+from fireharvest.woodstock.read.yields import Yields
 
 _SETTING = re.compile(r"(_AGE|_LOCK)\s+(\S+)", re.IGNORECASE)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, TypeVar
 
-from fireharvest.woodstock.lines import Line, Model
+from fireharvest.woodstock.read.lines import Line, Model
 
 Development = tuple[str, ...]  # a development type: one code for each theme, in lower case
 Entry = TypeVar("Entry")

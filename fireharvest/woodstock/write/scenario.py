@@ -4,14 +4,14 @@ from collections.abc import Container, Iterator
 from dataclasses import replace
 from typing import Any
 
-from fireharvest.woodstock.conditions import Periods
-from fireharvest.woodstock.converted import Converted
-from fireharvest.woodstock.limits import Limit
-from fireharvest.woodstock.measures import Measure
-from fireharvest.woodstock.names import REGION
-from fireharvest.woodstock.outputs import AREA
-from fireharvest.woodstock.write_tables import UNREACHED_VOLUME, Tables
-from fireharvest.woodstock.yaml_text import Share, inline
+from fireharvest.woodstock.convert.converted import Converted
+from fireharvest.woodstock.convert.limits import Limit
+from fireharvest.woodstock.convert.measures import Measure
+from fireharvest.woodstock.convert.names import REGION
+from fireharvest.woodstock.read.conditions import Periods
+from fireharvest.woodstock.read.outputs import AREA
+from fireharvest.woodstock.write.tables import UNREACHED_VOLUME, Tables
+from fireharvest.woodstock.write.yaml_text import Share, inline
 from fireharvest.words import printable
 
 

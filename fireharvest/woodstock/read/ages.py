@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from fireharvest.errors import Problem, ScenarioError, refuse
 from fireharvest.scenario.consistency import OLDEST_STAND
-from fireharvest.woodstock.landscape import Area
-from fireharvest.woodstock.lines import Line
+from fireharvest.woodstock.read.landscape import Area
+from fireharvest.woodstock.read.lines import Line
 from fireharvest.words import amount, suggestion
 
 Curve = dict[float, float]  # by age in years

@@ -1,7 +1,7 @@
 """CONTROL: the horizon, and whether the model is an optimisation at all."""
 
 from fireharvest.scenario.schema import MOST_PERIODS
-from fireharvest.woodstock.lines import Line, Model
+from fireharvest.woodstock.read.lines import Line, Model
 
 
 def read_length(model: Model) -> int | None:

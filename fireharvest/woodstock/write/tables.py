@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 from fireharvest.scenario.schema import CLEAR_CUT
 from fireharvest.tables.text import write_rows
-from fireharvest.woodstock.conditions import Periods
-from fireharvest.woodstock.converted import Converted
-from fireharvest.woodstock.harvests import Prescription
-from fireharvest.woodstock.landscape import Development
-from fireharvest.woodstock.measures import Curves
-from fireharvest.woodstock.transitions import Outcome
-from fireharvest.woodstock.yaml_text import Share, inline
+from fireharvest.woodstock.convert.converted import Converted
+from fireharvest.woodstock.convert.harvests import Prescription
+from fireharvest.woodstock.convert.measures import Curves
+from fireharvest.woodstock.read.conditions import Periods
+from fireharvest.woodstock.read.landscape import Development
+from fireharvest.woodstock.read.transitions import Outcome
+from fireharvest.woodstock.write.yaml_text import Share, inline
 
 Row = dict[str, Any]  # None is a blank cell
 UNREACHED_VOLUME = 1_000_000_000  # m3/ha; as a `min_volume`, it bars the clear-cut alone

@@ -5,11 +5,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from fireharvest.errors import ScenarioError
-from fireharvest.woodstock.actions import Action, Actions
-from fireharvest.woodstock.conditions import Condition
-from fireharvest.woodstock.expressions import parse
-from fireharvest.woodstock.landscape import ANY, Codes, Mask
-from fireharvest.woodstock.lines import Line
+from fireharvest.woodstock.read.actions import Action, Actions
+from fireharvest.woodstock.read.conditions import Condition
+from fireharvest.woodstock.read.expressions import parse
+from fireharvest.woodstock.read.landscape import ANY, Codes, Mask
+from fireharvest.woodstock.read.lines import Line
 from fireharvest.words import suggestion
 
 MOST_NESTED_OUTPUTS = 20

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fireharvest.woodstock.lines import Line
+from fireharvest.woodstock.read.lines import Line
 
 Floats = NDArray[np.float64]
 MOST_NESTING = 20

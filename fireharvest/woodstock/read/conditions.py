@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fireharvest.woodstock.expressions import COMPARISONS, Node, parse
-from fireharvest.woodstock.lines import Line
-from fireharvest.woodstock.yields import Yields
+from fireharvest.woodstock.read.expressions import COMPARISONS, Node, parse
+from fireharvest.woodstock.read.lines import Line
+from fireharvest.woodstock.read.yields import Yields
 
 _PERIOD = r"(?:\d{1,9}|_LENGTH(?:\s?-\s?\d{1,9})?)"
 _SPAN = rf"{_PERIOD}(?:\s?\.\.\s?{_PERIOD})?"

@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass, field, replace
 
-from fireharvest.woodstock.conditions import Periods, split_periods
-from fireharvest.woodstock.expressions import parse
-from fireharvest.woodstock.landscape import ANY
-from fireharvest.woodstock.lines import Line
-from fireharvest.woodstock.outputs import AREA, Outputs, Terms, added
+from fireharvest.woodstock.read.conditions import Periods, split_periods
+from fireharvest.woodstock.read.expressions import parse
+from fireharvest.woodstock.read.landscape import ANY
+from fireharvest.woodstock.read.lines import Line
+from fireharvest.woodstock.read.outputs import AREA, Outputs, Terms, added
 
 _GOAL = re.compile(r"\s_GOAL\s*\(\s*([^,\s]+)\s*,\s*([^)\s]+)\s*\)$", re.IGNORECASE)
 _PENALTY = re.compile(r"([-+]?)\s*_PENALTY\s*\(([^()]*)\)", re.IGNORECASE)

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from fireharvest.errors import ScenarioError, refuse
-from fireharvest.woodstock.conditions import Condition, Periods
-from fireharvest.woodstock.landscape import Development, Landscape, Masked
-from fireharvest.woodstock.lines import Line, Model
-from fireharvest.woodstock.yields import Yields
+from fireharvest.woodstock.read.conditions import Condition, Periods
+from fireharvest.woodstock.read.landscape import Development, Landscape, Masked
+from fireharvest.woodstock.read.lines import Line, Model
+from fireharvest.woodstock.read.yields import Yields
 from fireharvest.words import suggestion
 
 DEATH = "_death"

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 
 from fireharvest.errors import ScenarioError
-from fireharvest.woodstock.actions import Action
-from fireharvest.woodstock.conditions import Condition
-from fireharvest.woodstock.landscape import ANY
-from fireharvest.woodstock.optimize import Objective, Optimize
-from fireharvest.woodstock.outputs import AREA, Outputs, Term
+from fireharvest.woodstock.read.actions import Action
+from fireharvest.woodstock.read.conditions import Condition
+from fireharvest.woodstock.read.landscape import ANY
+from fireharvest.woodstock.read.optimize import Objective, Optimize
+from fireharvest.woodstock.read.outputs import AREA, Outputs, Term
 
 
 @dataclass(frozen=True)

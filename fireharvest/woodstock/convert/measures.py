@@ -10,14 +10,14 @@ import numpy as np
 
 from fireharvest.scenario.schema import CLEAR_CUT
 from fireharvest.tables.names import name_key
-from fireharvest.woodstock.ages import Curve
-from fireharvest.woodstock.cells import Cells, Ints
-from fireharvest.woodstock.expressions import Floats
-from fireharvest.woodstock.growth import Flags
-from fireharvest.woodstock.harvests import Harvests
-from fireharvest.woodstock.landscape import Development
-from fireharvest.woodstock.lines import Line
-from fireharvest.woodstock.outputs import AREA, Terms
+from fireharvest.woodstock.convert.cells import Cells, Ints
+from fireharvest.woodstock.convert.growth import Flags
+from fireharvest.woodstock.convert.harvests import Harvests
+from fireharvest.woodstock.read.ages import Curve
+from fireharvest.woodstock.read.expressions import Floats
+from fireharvest.woodstock.read.landscape import Development
+from fireharvest.woodstock.read.lines import Line
+from fireharvest.woodstock.read.outputs import AREA, Terms
 
 Curves = dict[Development, Curve]
 

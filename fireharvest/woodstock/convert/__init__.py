@@ -1,0 +1,1 @@
+"""What a Woodstock model does to each hectare, in the terms of a scenario."""

@@ -1,0 +1,1 @@
+"""A Woodstock model as it is written, section by section."""

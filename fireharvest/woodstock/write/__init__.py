@@ -1,0 +1,1 @@
+"""An imported model's files, and the verdict on them."""
