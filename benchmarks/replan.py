@@ -9,7 +9,7 @@ import numpy as np
 import fireharvest
 from benchmarks.measure import SPRUCE, Figure
 from fireharvest.forest.arrays import Forest
-from fireharvest.forest.build import build_forest
+from fireharvest.forest.build.forest import build_forest
 from fireharvest.forest.dynamics import Land, Policy, opening_totals, step_forward
 from fireharvest.risk.fires import Fires
 from fireharvest.risk.replan import ElasticProgram, Replanner

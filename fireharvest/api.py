@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from fireharvest.errors import refuse
-from fireharvest.forest.build import build_forest
+from fireharvest.forest.build.forest import build_forest
+from fireharvest.forest.build.warnings import warnings_about
 from fireharvest.forest.reach import reachable_states
-from fireharvest.forest.slips import warnings_about
 from fireharvest.model import build
 from fireharvest.report.parts import Record, records
 from fireharvest.report.plan import PlanReport

@@ -139,8 +139,8 @@ def _solve_run(
     method: str, time_limit: float | None, scenario: "Scenario"
 ) -> tuple[dict[str, Any], list[Problem]]:
     """The fields that a Run gains, and the scenario's warnings."""
-    from fireharvest.forest.build import build_forest
-    from fireharvest.forest.slips import warnings_about
+    from fireharvest.forest.build.forest import build_forest
+    from fireharvest.forest.build.warnings import warnings_about
     from fireharvest.report.plan import PlanReport
     from fireharvest.solver.solve import solve_forest
 

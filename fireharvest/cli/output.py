@@ -13,8 +13,8 @@ from fireharvest.cli.stands import check_map, has_changed, mapped_features
 from fireharvest.errors import MOST_PROBLEMS_SHOWN, FireharvestError, Problem, refuse
 from fireharvest.files import check_writable, whole_files
 from fireharvest.forest.arrays import Forest
-from fireharvest.forest.build import build_forest
-from fireharvest.forest.slips import warnings_about
+from fireharvest.forest.build.forest import build_forest
+from fireharvest.forest.build.warnings import warnings_about
 from fireharvest.output.data import write_csv, write_json
 from fireharvest.report.parts import Report
 from fireharvest.scenario.load import Scenario, load_scenario

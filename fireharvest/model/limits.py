@@ -15,7 +15,7 @@ import numpy as np
 from pyomo.core import Any as AnyIndex
 from pyomo.core import Expression, Var
 
-from fireharvest.forest.limits import limit_name, per_hectare_of
+from fireharvest.forest.build.limits import limit_name, per_hectare_of
 from fireharvest.forest.rules import selected_periods
 from fireharvest.model.bounds import Bounds, Side, declare_rows
 from fireharvest.model.draft import Requirement, TotalsDraft

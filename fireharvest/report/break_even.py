@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fireharvest.forest.actions import rows_by_name
 from fireharvest.forest.arrays import Floats, Ints
+from fireharvest.forest.build.actions import rows_by_name
 from fireharvest.forest.recursion import step_back
 from fireharvest.forest.rules import Grid
 from fireharvest.report import parts

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fireharvest.forest.arrays import Floats, Ints, add_up
+from fireharvest.forest.build.limits import limit_name
 from fireharvest.forest.dynamics import as_shares
-from fireharvest.forest.limits import limit_name
 from fireharvest.forest.rules import selected_periods
 from fireharvest.report import constraints, parts
 from fireharvest.report.constraints import bare_periods, in_places

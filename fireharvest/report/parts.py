@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fireharvest.forest.arrays import Floats, Forest, Ints
-from fireharvest.forest.limits import limit_name
+from fireharvest.forest.build.limits import limit_name
 from fireharvest.forest.rules import Grid
 from fireharvest.scenario.load import Scenario
 from fireharvest.words import years

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fireharvest.forest.arrays import Bools, Floats, Forest
-from fireharvest.forest.classes import age_classes
-from fireharvest.forest.opening import Placing
+from fireharvest.forest.build.classes import age_classes
+from fireharvest.forest.build.opening import Placing
 from fireharvest.forest.rules import Grid
 from fireharvest.scenario.load import Scenario
 from fireharvest.tables.gis.layer import Features

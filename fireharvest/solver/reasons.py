@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from fireharvest.forest.arrays import Bools, Forest
+from fireharvest.forest.build.limits import limit_name
 from fireharvest.forest.dynamics import Land, measure
-from fireharvest.forest.limits import limit_name
 from fireharvest.model.draft import Requirement
 from fireharvest.solver.requirements import Requirements
 from fireharvest.words import amount, listing, percent, period_ranges, plain_number

@@ -2,7 +2,7 @@ import pytest
 
 import fireharvest
 from fireharvest.forest import stand
-from fireharvest.forest.build import build_forest
+from fireharvest.forest.build.forest import build_forest
 from tests.support.commands import ROOT
 
 

@@ -11,7 +11,7 @@ from pytest import approx
 from rich.cells import cell_len
 
 from fireharvest.errors import InfeasibleError, ScenarioError
-from fireharvest.forest.build import build_forest
+from fireharvest.forest.build.forest import build_forest
 from fireharvest.output.figures import figure_of
 from fireharvest.output.terminal import render
 from fireharvest.report.check import CheckReport

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import fireharvest
-from fireharvest.forest.build import build_forest
+from fireharvest.forest.build.forest import build_forest
 from fireharvest.report.plan import PlanReport
 from fireharvest.scenario.load import load_scenario
 from fireharvest.solver.solve import solve_forest

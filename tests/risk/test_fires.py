@@ -6,7 +6,7 @@ from pytest import approx
 from scipy import stats
 
 import fireharvest
-from fireharvest.forest.build import build_forest
+from fireharvest.forest.build.forest import build_forest
 from fireharvest.risk.fires import Fires
 from tests.support.commands import data, example, refused, variant
 

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import fireharvest
-from fireharvest.forest.build import build_forest
+from fireharvest.forest.build.forest import build_forest
 from fireharvest.risk.fires import Fires
 from fireharvest.risk.record import FireRecord
 from fireharvest.risk.record_fit import fit_record

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fireharvest
-from fireharvest.forest.build import build_forest
+from fireharvest.forest.build.forest import build_forest
 from fireharvest.solver.goals import goals_of
 from fireharvest.solver.lp import solve_lp
 from fireharvest.solver.plan import checked

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fireharvest.forest.build import build_forest
+from fireharvest.forest.build.forest import build_forest
 from fireharvest.risk.allowable.guides import plan_guide
 from fireharvest.risk.allowable.rule import Rule
 from fireharvest.risk.allowable.terms import Terms

@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 import fireharvest
-from fireharvest.forest.build import build_forest
+from fireharvest.forest.build.forest import build_forest
 from tests.support.commands import run
 from tests.support.woodstock import IMPORT, SCENARIO, WHOLE, write_model
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from fireharvest.errors import InfeasibleError, unexplained
-from fireharvest.forest.limits import with_limits
+from fireharvest.forest.build.limits import with_limits
 from fireharvest.risk.allowable.terms import Terms
 from fireharvest.solver.solve import solve_forest
 from fireharvest.words import listing

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fireharvest.forest.arrays import Bools, Forest, Ints
-from fireharvest.forest.build import counting_volume
+from fireharvest.forest.build.forest import counting_volume
 from fireharvest.scenario.limits import Flow
 from fireharvest.solver.requirements import Requirements, requirements_of
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fireharvest.forest.arrays import Bools, Floats
-from fireharvest.forest.growth import Adjustment, by_stratum
+from fireharvest.forest.build.growth import Adjustment, by_stratum
 from fireharvest.forest.rules import Grid
 from fireharvest.scenario.schema import FireRate, Harvest, Settings
 

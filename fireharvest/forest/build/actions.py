@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from fireharvest.forest.arrays import NO_MOVE, Action, Floats, Ints, each_period, once
-from fireharvest.forest.changes import Changes, for_each_period
-from fireharvest.forest.classes import AgeClasses
-from fireharvest.forest.routes import RouteFinder
+from fireharvest.forest.build.changes import Changes, for_each_period
+from fireharvest.forest.build.classes import AgeClasses
+from fireharvest.forest.build.routes import RouteFinder
 from fireharvest.forest.rules import Grid
-from fireharvest.forest.stand_rules import Stands
+from fireharvest.forest.build.stand_rules import Stands
 from fireharvest.scenario.schema import CLEAR_CUT, Settings, Treatment
 
 

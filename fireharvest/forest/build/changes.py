@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from fireharvest.forest.arrays import NO_MOVE, Ints, Move, Stratum, matches
-from fireharvest.forest.classes import AgeClasses
-from fireharvest.forest.routes import shares_of
+from fireharvest.forest.build.classes import AgeClasses
+from fireharvest.forest.build.routes import shares_of
 from fireharvest.forest.rules import Grid
 from fireharvest.scenario.schema import Succession, Treatment
 

@@ -6,29 +6,29 @@ from typing import Any
 import numpy as np
 
 from fireharvest.errors import ScenarioError
-from fireharvest.forest.actions import Offer, clear_cut, offers, paid_in_volume
+from fireharvest.forest.build.actions import Offer, clear_cut, offers, paid_in_volume
 from fireharvest.forest.arrays import Forest, Ints, Stratum, each_period
-from fireharvest.forest.changes import succession_changes, succession_moves
-from fireharvest.forest.classes import AgeClasses, age_classes
-from fireharvest.forest.faults import (
+from fireharvest.forest.build.changes import succession_changes, succession_moves
+from fireharvest.forest.build.classes import AgeClasses, age_classes
+from fireharvest.forest.build.errors import (
     refuse_free_timber,
     refuse_gaps,
     refuse_places,
     refuse_too_large,
 )
-from fireharvest.forest.growth import by_stratum
-from fireharvest.forest.limits import flow_measure, with_limits
-from fireharvest.forest.opening import (
+from fireharvest.forest.build.growth import by_stratum
+from fireharvest.forest.build.limits import flow_measure, with_limits
+from fireharvest.forest.build.opening import (
     Holdings,
     Placing,
     changes_in_horizon,
     land_changes,
     stratum_of,
 )
-from fireharvest.forest.routes import RouteFinder
+from fireharvest.forest.build.routes import RouteFinder
 from fireharvest.forest.rules import Grid
 from fireharvest.forest.stand import best_stands
-from fireharvest.forest.stand_rules import Stands, stands
+from fireharvest.forest.build.stand_rules import Stands, stands
 from fireharvest.scenario.load import Scenario
 
 TIMING = {"end": 0.0, "middle": 0.5, "start": 1.0}  # periods before the end

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fireharvest.forest.arrays import Floats, Ints, Removal, Stratum, add_up
-from fireharvest.forest.classes import AgeClasses
-from fireharvest.forest.growth import Adjustment
+from fireharvest.forest.build.classes import AgeClasses
+from fireharvest.forest.build.growth import Adjustment
 from fireharvest.forest.rules import Grid
 from fireharvest.scenario.curves import read_off
 from fireharvest.scenario.load import Scenario
