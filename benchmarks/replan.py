@@ -8,10 +8,10 @@ import numpy as np
 
 import fireharvest
 from benchmarks.measure import SPRUCE, Figure
+from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Forest
 from fireharvest.forest.build.forest import build_forest
 from fireharvest.forest.dynamics import Land, Policy, opening_totals, step_forward
-from fireharvest.risk.fires import Fires
 from fireharvest.risk.replan import ElasticProgram, Replanner
 from fireharvest.solver.lp import cold_start
 from fireharvest.solver.program import Program

@@ -42,7 +42,7 @@ IMPORTS = {module: imported_by(module) for module in FILES}
 
 
 def test_imports_inside_functions_are_seen():
-    assert "fireharvest.risk.workers" in IMPORTS["fireharvest.cli.simulate"]
+    assert "fireharvest.workers.pool" in IMPORTS["fireharvest.cli.simulate"]
 
 
 def test_each_part_imports_only_from_those_before_it():

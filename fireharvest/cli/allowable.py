@@ -27,10 +27,10 @@ def allowable_cut(
 ) -> None:
     """Find the highest steady cut that holds at a given confidence."""
     from fireharvest.cli.output import Output
+    from fireharvest.fire.law import Fires
     from fireharvest.report.allowable import TABLES, AllowableReport
     from fireharvest.risk.allowable import find
-    from fireharvest.risk.fires import Fires
-    from fireharvest.risk.workers import start_workers
+    from fireharvest.workers.pool import start_workers
 
     share = _confidence(confidence, futures)
     output = Output(TABLES, output_format, table, out, page)

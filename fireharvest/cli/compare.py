@@ -45,7 +45,7 @@ def compare(
     import fireharvest.solver.solve  # noqa: F401  (once here, not once in each forked worker)
     from fireharvest.cli.output import Output
     from fireharvest.report.comparison import TABLES, ComparisonReport
-    from fireharvest.risk.workers import all_cores, start_workers
+    from fireharvest.workers.pool import all_cores, start_workers
 
     output = Output(TABLES, output_format, table, out, page)
     paths, inputs = paths or [DEFAULT_SCENARIO], set[Path]()

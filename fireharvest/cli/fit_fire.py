@@ -57,10 +57,10 @@ def fit_fire(
     """Work out the fire settings from a record of area burnt."""
     from fireharvest.cli import record_flags as flags
     from fireharvest.cli.output import Output
+    from fireharvest.fire.record.fit import fit_record
+    from fireharvest.fire.record.read import read_record
+    from fireharvest.fire.record.rows import Selection
     from fireharvest.report.fire_record import TABLES, FireRecordReport
-    from fireharvest.risk.record import read_record
-    from fireharvest.risk.record_fit import fit_record
-    from fireharvest.risk.record_rows import Selection
     from fireharvest.tables.source import Reading
 
     output = Output(TABLES, output_format, table, out, page)

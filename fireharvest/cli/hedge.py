@@ -63,12 +63,12 @@ def hedge(
 ) -> None:
     """Find the best cut to make now when fire is random."""
     from fireharvest.cli.output import Output
+    from fireharvest.fire.law import Fires
     from fireharvest.report.hedge import HedgeReport
-    from fireharvest.risk.fires import Fires
     from fireharvest.risk.hedge import policy
     from fireharvest.risk.hedge.prices import Caution
     from fireharvest.risk.hedge.stopping import Goal
-    from fireharvest.risk.workers import all_cores, start_workers
+    from fireharvest.workers.pool import all_cores, start_workers
 
     deadline = time.monotonic() + (time_limit or math.inf)
     cover, wanted_gap = _multiple(cover_caution, "--cover-caution"), _share(gap)

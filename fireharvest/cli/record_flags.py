@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from fireharvest.errors import refuse
-from fireharvest.risk.record_years import EARLIEST_YEAR
+from fireharvest.fire.record.years import EARLIEST_YEAR
 from fireharvest.tables.names import name_key, tidy_name
 from fireharvest.tables.spec import AREA_UNITS, HECTARES_IN, Source
 from fireharvest.words import quoted, suggestion

@@ -20,10 +20,10 @@ def simulate(
 ) -> None:
     """Replan period by period through random fires."""
     from fireharvest.cli.output import Output
+    from fireharvest.fire.law import Fires
     from fireharvest.report.simulation import FILE_TABLES, TABLES, SimulationReport
     from fireharvest.risk import simulate as feedback
-    from fireharvest.risk.fires import Fires
-    from fireharvest.risk.workers import start_workers
+    from fireharvest.workers.pool import start_workers
 
     output = Output(TABLES + FILE_TABLES, output_format, table, out, page)
     scenario, forest = output.load(path, overrides)

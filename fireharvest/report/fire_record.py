@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fireharvest.fire.record.fit import CONFIDENCE, Fit, share_burnt
 from fireharvest.forest.arrays import Floats
 from fireharvest.report.parts import (
     Chart,
@@ -23,7 +24,6 @@ from fireharvest.report.parts import (
     shares,
     text,
 )
-from fireharvest.risk.record_fit import CONFIDENCE, Fit, share_burnt
 from fireharvest.words import amount, count, years
 
 TABLES = ("burnt_by_year", "regions")

@@ -7,12 +7,11 @@ from functools import partial
 import numpy as np
 
 from fireharvest.errors import ScenarioError
+from fireharvest.fire.law import Fires, looking_ahead
 from fireharvest.forest.arrays import Floats, Forest
 from fireharvest.forest.dynamics import Course, Land, Policy, finish, opening_totals, step_forward
 from fireharvest.model.build import build_model
-from fireharvest.risk.fires import Fires, looking_ahead
 from fireharvest.risk.replan import ElasticProgram, Replanner
-from fireharvest.risk.workers import Workers, batches
 from fireharvest.scenario.load import Scenario
 from fireharvest.solver.goals import goals_of, objective_of
 from fireharvest.solver.lp import cold_start, refine
@@ -20,6 +19,7 @@ from fireharvest.solver.plan import Plan
 from fireharvest.solver.program import Program
 from fireharvest.solver.requirements import DUST
 from fireharvest.solver.solve import lp_draft
+from fireharvest.workers.pool import Workers, batches
 
 STATES_PER_BATCH = 2000  # futures times LP rows: enough work to be worth sending to a worker
 

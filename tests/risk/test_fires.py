@@ -6,8 +6,8 @@ from pytest import approx
 from scipy import stats
 
 import fireharvest
+from fireharvest.fire.law import Fires
 from fireharvest.forest.build.forest import build_forest
-from fireharvest.risk.fires import Fires
 from tests.support.commands import data, example, refused, variant
 
 DRAWS = 20_000

@@ -8,8 +8,8 @@ from pytest import approx
 from scipy import stats
 
 import fireharvest
+from fireharvest.fire.law import Fires
 from fireharvest.forest.build.forest import build_forest
-from fireharvest.risk.fires import Fires
 from fireharvest.risk.hedge import evaluation, stage_lp
 from fireharvest.risk.hedge.bands import bands_of
 from fireharvest.solver.highs import Highs, Status

@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 from pytest import approx
 
-from fireharvest.risk.record_years import year_in
+from fireharvest.fire.record.years import year_in
 from tests.support.commands import data, refused, run, shared, variant, write
 from tests.support.layers import save_layer, strips
 

@@ -9,10 +9,10 @@ import pytest
 from pytest import approx
 
 import fireharvest
+from fireharvest.fire.law import Fires
+from fireharvest.fire.record.fit import fit_record
+from fireharvest.fire.record.read import FireRecord
 from fireharvest.forest.build.forest import build_forest
-from fireharvest.risk.fires import Fires
-from fireharvest.risk.record import FireRecord
-from fireharvest.risk.record_fit import fit_record
 from tests.support.commands import ROOT, data, run, variant, write
 
 AREAS = {"north": 60_000, "N.E., 'high' #2": 30_000, "null": 10_000}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from fireharvest.risk.fires import Fires
+from fireharvest.fire.law import Fires
 from tests.support.commands import data, example, refused, run, sets, write
 from tests.support.random_scenarios import random_scenario, supply_scenario, with_a_plan
 from tests.support.reference import Reference

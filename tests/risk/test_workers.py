@@ -15,7 +15,7 @@ from types import SimpleNamespace
 import distributed
 import pytest
 
-from fireharvest.risk import workers
+from fireharvest.workers import pool as workers
 from tests.support.commands import ROOT, SPAWNED, data, example, run, spawn
 from tests.support.processes import busy_children, is_gone, wait_for
 

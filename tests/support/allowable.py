@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
+from fireharvest.fire.law import Fires
 from fireharvest.forest.build.forest import build_forest
 from fireharvest.risk.allowable.guides import plan_guide
 from fireharvest.risk.allowable.rule import Rule
 from fireharvest.risk.allowable.terms import Terms
 from fireharvest.risk.allowable.trials import Futures
-from fireharvest.risk.fires import Fires
-from fireharvest.risk.workers import Workers
 from fireharvest.scenario.load import load_scenario
+from fireharvest.workers.pool import Workers
 from tests.support.commands import data, example, write
 from tests.support.random_scenarios import supply_scenario
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Bools, Floats, Forest, weighted_sum
 from fireharvest.forest.dynamics import (
     Land,
@@ -13,7 +14,6 @@ from fireharvest.forest.dynamics import (
     planned_removals,
     step_forward,
 )
-from fireharvest.risk.fires import Fires
 
 Choose = Callable[[int, Land, Floats], Floats]  # period, land and totals to (futures, A, S, k) ha
 Burn = Callable[[int], Floats]  # period to the (futures, S, k) share that burns

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fireharvest.errors import InfeasibleError, SolverError
+from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Forest
 from fireharvest.risk.allowable.guides import Guide, guarded_guides, plan_guide
 from fireharvest.risk.allowable.hindsight import Hindsight, hindsight
@@ -15,8 +16,7 @@ from fireharvest.risk.allowable.pilot import best_rule
 from fireharvest.risk.allowable.search import CurvePoint, Search
 from fireharvest.risk.allowable.terms import Terms
 from fireharvest.risk.allowable.trials import Futures, Outcomes
-from fireharvest.risk.fires import Fires
-from fireharvest.risk.workers import Workers
+from fireharvest.workers.pool import Workers
 
 SEARCH, FRESH, SPREAD = 1, 2, 3  # streams of futures
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fireharvest.errors import InfeasibleError, SolverError
+from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Floats, Forest
 from fireharvest.forest.dynamics import Course, Policy, as_shares, follow, planned_removals
 from fireharvest.forest.recursion import step_back
 from fireharvest.risk.allowable.course import Burn, burning, by_shares, follow_futures
 from fireharvest.risk.allowable.terms import Terms
-from fireharvest.risk.fires import Fires
 from fireharvest.solver.plan import Plan
 from fireharvest.solver.requirements import DUST
 from fireharvest.solver.solve import solve_forest

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.special import bdtr
 
+from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Bools, Floats, Ints
 from fireharvest.risk.allowable.course import counts_salvage
 from fireharvest.risk.allowable.fire_harm import FireHarm
@@ -15,7 +16,6 @@ from fireharvest.risk.allowable.rule import Rule
 from fireharvest.risk.allowable.search import Search
 from fireharvest.risk.allowable.terms import Terms
 from fireharvest.risk.allowable.trials import CELLS_PER_BATCH, Futures, excused
-from fireharvest.risk.fires import Fires
 from fireharvest.solver.requirements import DUST
 
 SPARE = 0.1  # more futures are bounded than the ranks need, as hindsight orders them differently

@@ -8,14 +8,14 @@ from functools import partial
 import numpy as np
 from scipy.special import betaincinv
 
+from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Bools, Floats
 from fireharvest.forest.dynamics import Land
 from fireharvest.risk.allowable.course import Courses, burning, follow_futures, no_cutting
 from fireharvest.risk.allowable.rule import Cutter, Rule
 from fireharvest.risk.allowable.terms import Terms
-from fireharvest.risk.fires import Fires
-from fireharvest.risk.workers import Workers, batches
 from fireharvest.solver.requirements import DUST, ROUNDING
+from fireharvest.workers.pool import Workers, batches
 
 CELLS_PER_BATCH = 100_000  # so that the land stays in the processor's cache
 LEAST_CAPPED_BATCH = 150  # caps are worked an offer at a time, which costs less over many futures

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betainc, betaincinv, ndtri
 
+from fireharvest.fire.law import Fires, Rates
 from fireharvest.forest.arrays import Floats, add_up
-from fireharvest.risk.fires import Fires, Rates
 
 EDGES = np.array([0.15, 0.4, 0.65, 0.85, 0.96, 0.995])  # narrow where fire does most harm
 SAMPLE_SIZE, SAMPLE_BANDS = 4096, 16

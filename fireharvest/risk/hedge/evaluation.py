@@ -9,14 +9,14 @@ from functools import partial
 import numpy as np
 from scipy.special import stdtrit
 
+from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Floats
-from fireharvest.risk.fires import Fires
 from fireharvest.risk.hedge.bands import Bands
 from fireharvest.risk.hedge.forward import Paths, drawn, every_path, forward_pass
 from fireharvest.risk.hedge.planes import Planes
 from fireharvest.risk.hedge.stage_lp import Solution, StageLp
 from fireharvest.risk.hedge.training import Training
-from fireharvest.risk.workers import Workers, batches
+from fireharvest.workers.pool import Workers, batches
 
 FUTURES_PER_BATCH = 50
 FEW_PATHS = 1000  # so many are all taken, however few futures were asked for

@@ -6,9 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
+from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Floats, Forest, Ints, weighted_sum
 from fireharvest.forest.dynamics import Land, Step, act, count_expected, finish, step_forward
-from fireharvest.risk.fires import Fires
 from fireharvest.risk.hedge.bands import Bands
 from fireharvest.risk.hedge.planes import Planes
 from fireharvest.risk.hedge.stage import Arrival, Decision, first_options

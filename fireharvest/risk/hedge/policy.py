@@ -5,20 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from fireharvest.errors import ScenarioError
+from fireharvest.fire.law import Fires, looking_ahead
 from fireharvest.forest.arrays import Floats
 from fireharvest.forest.dynamics import as_shares
 from fireharvest.forest.recursion import look_ahead
-from fireharvest.risk.fires import Fires, looking_ahead
 from fireharvest.risk.hedge.backward import outlook
 from fireharvest.risk.hedge.evaluation import Evaluation
 from fireharvest.risk.hedge.forward import Committed, opening
 from fireharvest.risk.hedge.prices import Caution, priced
 from fireharvest.risk.hedge.stopping import Goal, Progress, train
 from fireharvest.risk.hedge.training import Round, Training
-from fireharvest.risk.workers import Workers
 from fireharvest.scenario.load import Scenario
 from fireharvest.solver.plan import Plan
 from fireharvest.solver.requirements import Requirements
+from fireharvest.workers.pool import Workers
 
 
 @dataclass(frozen=True)

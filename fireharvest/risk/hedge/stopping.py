@@ -13,7 +13,7 @@ import numpy as np
 from fireharvest.errors import SolverError
 from fireharvest.risk.hedge.evaluation import Evaluation, evaluate, takes_every_path
 from fireharvest.risk.hedge.training import Training
-from fireharvest.risk.workers import Workers
+from fireharvest.workers.pool import Workers
 
 # The objective is flat near its top, and late periods barely count in it. So a gap can be small
 # while the first cut is still moving, or before the late periods have learnt anything.

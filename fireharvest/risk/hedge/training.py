@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Floats
 from fireharvest.forest.dynamics import Land
 from fireharvest.forest.reach import reachable_states
-from fireharvest.risk.fires import Fires
 from fireharvest.risk.hedge.backward import new_plane, worth
 from fireharvest.risk.hedge.bands import bands_of
 from fireharvest.risk.hedge.forward import Committed, Decider, drawn, forward_pass, opening

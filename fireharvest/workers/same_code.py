@@ -36,7 +36,7 @@ class SameCodeExecutor(Executor):
             from fireharvest import FireharvestError, __version__
 
             try:
-                from fireharvest.risk.same_code import code_version
+                from fireharvest.workers.same_code import code_version
 
                 theirs = code_version()
             except ImportError:

@@ -9,9 +9,9 @@ from datetime import date
 import numpy as np
 
 from fireharvest.errors import Problem, refuse
+from fireharvest.fire.record.rows import Row, Selection, read_rows
+from fireharvest.fire.record.years import year_ranges
 from fireharvest.forest.arrays import Floats, Ints
-from fireharvest.risk.record_rows import Row, Selection, read_rows
-from fireharvest.risk.record_years import year_ranges
 from fireharvest.tables.source import Reading
 from fireharvest.tables.spec import Source
 from fireharvest.words import amount, count

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from fireharvest.errors import Problem, ScenarioError, refuse
-from fireharvest.risk.record_years import EARLIEST_YEAR, year_in
+from fireharvest.fire.record.years import EARLIEST_YEAR, year_in
 from fireharvest.tables.find import MissingColumnsError, find_header
 from fireharvest.tables.names import FAILED_CELLS, Names, name_key
 from fireharvest.tables.rows import Table, read_columns

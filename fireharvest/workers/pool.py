@@ -122,7 +122,7 @@ def _cluster(address: str) -> Iterator[Workers]:
     import logging
     from concurrent.futures import CancelledError
 
-    from fireharvest.risk.same_code import SameCodeExecutor
+    from fireharvest.workers.same_code import SameCodeExecutor
 
     logging.disable(logging.ERROR)  # Dask logs as tracebacks what is reported below in words
     try:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.polynomial.hermite_e import hermegauss, hermevander
 from scipy import optimize, special, stats
 
+from fireharvest.fire.record.read import FireRecord
 from fireharvest.forest.arrays import Bools, Floats
-from fireharvest.risk.record import FireRecord
 from fireharvest.words import amount
 
 CONFIDENCE = 0.95

@@ -1,0 +1,1 @@
+"""A record of the area burnt, and the fire settings that it implies."""

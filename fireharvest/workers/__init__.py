@@ -1,0 +1,1 @@
+"""Where parallel work runs. Nothing here knows of forests."""
