@@ -13,8 +13,8 @@ from fireharvest.forest.arrays import Forest
 from fireharvest.forest.build.forest import build_forest
 from fireharvest.forest.dynamics import Land, Policy, opening_totals, step_forward
 from fireharvest.risk.replan import ElasticProgram, Replanner
-from fireharvest.solver.lp import cold_start
-from fireharvest.solver.program import Program
+from fireharvest.solver.lp.program import Program
+from fireharvest.solver.lp.solve import cold_start
 from fireharvest.solver.solve import lp_draft, solve_forest
 
 

@@ -17,8 +17,8 @@ from fireharvest.report.plan import PlanReport
 from fireharvest.report.shadow import ShadowReport
 from fireharvest.scenario.load import Scenario as Scenario
 from fireharvest.scenario.load import load_scenario
-from fireharvest.solver.additions import Original
-from fireharvest.solver.custom import Custom
+from fireharvest.solver.lp.additions import Original
+from fireharvest.solver.lp.custom import Custom
 from fireharvest.solver.plan import Plan
 from fireharvest.solver.solve import solve_custom, solve_forest
 

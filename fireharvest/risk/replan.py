@@ -14,9 +14,9 @@ from fireharvest.forest.dynamics import Land, Policy, taken_up
 from fireharvest.forest.reach import background
 from fireharvest.solver.goals import Goal, goals_of
 from fireharvest.solver.highs import Basis, Highs, Units
-from fireharvest.solver.lp import cold_start
+from fireharvest.solver.lp.program import COST_IN_SOLVER, Program, with_row
+from fireharvest.solver.lp.solve import cold_start
 from fireharvest.solver.matrix import Matrix
-from fireharvest.solver.program import COST_IN_SOLVER, Program, with_row
 from fireharvest.solver.requirements import DUST, Requirements
 
 BREACH_COST = 1e4 * COST_IN_SOLVER  # for each hectare's worth by which a constraint is broken

@@ -14,9 +14,9 @@ from fireharvest.model.build import build_model
 from fireharvest.risk.replan import ElasticProgram, Replanner
 from fireharvest.scenario.load import Scenario
 from fireharvest.solver.goals import goals_of, objective_of
-from fireharvest.solver.lp import cold_start, refine
+from fireharvest.solver.lp.program import Program
+from fireharvest.solver.lp.solve import cold_start, refine
 from fireharvest.solver.plan import Plan
-from fireharvest.solver.program import Program
 from fireharvest.solver.requirements import DUST
 from fireharvest.solver.solve import lp_draft
 from fireharvest.workers.pool import Workers, batches

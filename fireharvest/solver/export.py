@@ -12,11 +12,11 @@ from pyomo.core import Constraint
 
 from fireharvest.forest.arrays import Forest
 from fireharvest.model.draft import Draft
-from fireharvest.solver.columns import Pool
-from fireharvest.solver.decompose import solve_decomposed
+from fireharvest.solver.decompose.columns import Pool
+from fireharvest.solver.decompose.master import is_feasible, least_breach
+from fireharvest.solver.decompose.solve import solve_decomposed
 from fireharvest.solver.goals import goals_of
 from fireharvest.solver.highs import Highs, Units
-from fireharvest.solver.master import is_feasible, least_breach
 from fireharvest.solver.matrix import Extracted
 from fireharvest.solver.requirements import requirements_of
 from fireharvest.solver.solve import lp_draft

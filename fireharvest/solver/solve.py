@@ -11,14 +11,14 @@ from fireharvest.forest.reach import decided_states
 from fireharvest.forest.size import MOST_LP_STATES, choose_method
 from fireharvest.model.build import build_model
 from fireharvest.model.draft import Draft
-from fireharvest.solver.columns import Pool
-from fireharvest.solver.custom import Custom
-from fireharvest.solver.decompose import Progress, solve_decomposed
+from fireharvest.solver.decompose.columns import Pool
+from fireharvest.solver.decompose.master import is_disproved, is_feasible, least_breach
+from fireharvest.solver.decompose.solve import Progress, solve_decomposed
 from fireharvest.solver.goals import MOST_GAP, Goal, goals_of
-from fireharvest.solver.lp import NoOptimum, solve_lp
-from fireharvest.solver.master import is_disproved, is_feasible, least_breach
+from fireharvest.solver.lp.custom import Custom
+from fireharvest.solver.lp.program import Program
+from fireharvest.solver.lp.solve import NoOptimum, solve_lp
 from fireharvest.solver.plan import Plan, checked
-from fireharvest.solver.program import Program
 from fireharvest.solver.requirements import Requirements, requirements_of
 
 LP_SHARE_OF_TIME = 0.75  # an unfinished LP has no plan, so decomposition gets the rest
@@ -68,7 +68,7 @@ def solve_forest(
             "No plan was found, nor a proof that there is none: the constraints leave no more "
             "room than rounding. Ease them slightly."
         )
-    from fireharvest.solver.infeasible import explain
+    from fireharvest.solver.infeasible.explain import explain
 
     on_infeasible()
     raise explain(nearest.pool, rows, deadline)

@@ -11,7 +11,7 @@ from pyomo.gdp import Disjunction
 from pytest import approx
 
 import fireharvest
-from fireharvest.solver.program import Program
+from fireharvest.solver.lp.program import Program
 from tests.support.commands import example
 
 OLDEST = (1, "all", "spruce", 150)  # left alone, the plan cuts over 10,000 ha of it

@@ -6,9 +6,9 @@ import pytest
 import fireharvest
 from fireharvest.forest.build.forest import build_forest
 from fireharvest.solver.goals import goals_of
-from fireharvest.solver.lp import solve_lp
+from fireharvest.solver.lp.program import Program
+from fireharvest.solver.lp.solve import solve_lp
 from fireharvest.solver.plan import checked
-from fireharvest.solver.program import Program
 from fireharvest.solver.requirements import requirements_of
 from fireharvest.solver.solve import lp_draft
 from tests.support.commands import ROOT, data, example, run, shared, write

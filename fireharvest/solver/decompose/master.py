@@ -7,7 +7,7 @@ import numpy as np
 from fireharvest.errors import SolverError
 from fireharvest.forest.arrays import Floats, Ints, add_up, matches
 from fireharvest.forest.dynamics import opening_totals
-from fireharvest.solver.columns import Offer, Pool
+from fireharvest.solver.decompose.columns import Offer, Pool
 from fireharvest.solver.goals import Goal
 from fireharvest.solver.highs import PRIMAL_SIMPLEX, Highs, Units
 from fireharvest.solver.matrix import Matrix

@@ -12,9 +12,9 @@ import numpy as np
 
 from fireharvest.forest.arrays import Floats, Forest
 from fireharvest.forest.dynamics import Course, Policy, follow, taken_up
-from fireharvest.solver.columns import Pool
+from fireharvest.solver.decompose.columns import Pool
+from fireharvest.solver.decompose.master import Master
 from fireharvest.solver.goals import Goal, value_scale
-from fireharvest.solver.master import Master
 from fireharvest.solver.plan import Answer, Proof, policy_from_areas
 from fireharvest.solver.requirements import Requirements
 

@@ -11,9 +11,9 @@ from fireharvest.errors import Problem, ScenarioError, unexplained
 from fireharvest.forest.arrays import Bools, Floats, Ints, add_up
 from fireharvest.forest.dynamics import Policy, follow
 from fireharvest.model.draft import Draft
-from fireharvest.solver.additions import Original, check_additions
+from fireharvest.solver.lp.additions import Original, check_additions
+from fireharvest.solver.lp.program import Program
 from fireharvest.solver.matrix import Matrix, constraints_of, variables_of
-from fireharvest.solver.program import Program
 
 OUT_OF_REACH = 1e6  # times the forest's area: no sum of its hectares or volumes is so large
 ROUNDING = 1e-6  # of the terms of a row

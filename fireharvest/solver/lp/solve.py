@@ -10,9 +10,9 @@ from fireharvest.forest.arrays import Floats
 from fireharvest.forest.dynamics import Policy
 from fireharvest.solver.goals import Goal
 from fireharvest.solver.highs import PRIMAL_SIMPLEX, Highs, Status, Units
+from fireharvest.solver.lp.program import Program
 from fireharvest.solver.matrix import Matrix
 from fireharvest.solver.plan import Answer, Proof
-from fireharvest.solver.program import Program
 from fireharvest.solver.requirements import Requirements
 
 MOST_ROWS_FOR_SIMPLEX = 3000  # beyond this, interior point with crossover is quicker

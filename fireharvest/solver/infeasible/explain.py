@@ -12,9 +12,9 @@ import numpy as np
 from fireharvest.errors import InfeasibleError
 from fireharvest.forest.arrays import Floats, Forest
 from fireharvest.model.draft import Requirement
-from fireharvest.solver.columns import Pool
-from fireharvest.solver.master import Master, is_feasible, least_breach
-from fireharvest.solver.reasons import about, broken_from_the_start, change, message
+from fireharvest.solver.decompose.columns import Pool
+from fireharvest.solver.decompose.master import Master, is_feasible, least_breach
+from fireharvest.solver.infeasible.reasons import about, broken_from_the_start, change, message
 from fireharvest.solver.requirements import Requirements, requirements_of
 
 FIRM = 1e4  # how much dearer it is to break a row that is to hold

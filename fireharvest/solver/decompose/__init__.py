@@ -1,0 +1,1 @@
+"""A large forest solved by prices, one policy at a time."""
