@@ -13,8 +13,8 @@ from fireharvest.forest.build.warnings import warnings_about
 from fireharvest.forest.reach import reachable_states
 from fireharvest.model import build
 from fireharvest.report.parts import Record, records
-from fireharvest.report.plan import PlanReport
-from fireharvest.report.shadow import ShadowReport
+from fireharvest.report.plan.report import PlanReport
+from fireharvest.report.shadow.report import ShadowReport
 from fireharvest.scenario.load import Scenario as Scenario
 from fireharvest.scenario.load import load_scenario
 from fireharvest.solver.lp.additions import Original

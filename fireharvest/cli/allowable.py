@@ -28,7 +28,7 @@ def allowable_cut(
     """Find the highest steady cut that holds at a given confidence."""
     from fireharvest.cli.output import Output
     from fireharvest.fire.law import Fires
-    from fireharvest.report.allowable import TABLES, AllowableReport
+    from fireharvest.report.risk.allowable import TABLES, AllowableReport
     from fireharvest.risk.allowable import find
     from fireharvest.workers.pool import start_workers
 

@@ -141,7 +141,7 @@ def _solve_run(
     """The fields that a Run gains, and the scenario's warnings."""
     from fireharvest.forest.build.forest import build_forest
     from fireharvest.forest.build.warnings import warnings_about
-    from fireharvest.report.plan import PlanReport
+    from fireharvest.report.plan.report import PlanReport
     from fireharvest.solver.solve import solve_forest
 
     warnings = scenario.warnings

@@ -64,7 +64,7 @@ def hedge(
     """Find the best cut to make now when fire is random."""
     from fireharvest.cli.output import Output
     from fireharvest.fire.law import Fires
-    from fireharvest.report.hedge import HedgeReport
+    from fireharvest.report.risk.hedge import HedgeReport
     from fireharvest.risk.hedge import policy
     from fireharvest.risk.hedge.prices import Caution
     from fireharvest.risk.hedge.stopping import Goal

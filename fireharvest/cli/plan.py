@@ -40,7 +40,7 @@ def solve(
     """Find the best plan: what to cut now, and in each later period."""
     from fireharvest.cli import filters
     from fireharvest.cli.output import Output
-    from fireharvest.report.plan import PlanReport
+    from fireharvest.report.plan.report import PlanReport
 
     tables = PlanReport.tables_for(bool(by), ages)
     output = Output(tables, output_format, table, out, page, model, map_file)
@@ -77,7 +77,7 @@ def shadow_values(
     """Show what a hectare is worth, and what each constraint costs."""
     from fireharvest.cli import filters
     from fireharvest.cli.output import Output
-    from fireharvest.report.shadow import TABLES, ShadowReport
+    from fireharvest.report.shadow.report import TABLES, ShadowReport
 
     output = Output(TABLES, output_format, table, out, page, map=map_file)
     scenario, forest = output.load(path, overrides)
@@ -105,7 +105,7 @@ def stand(
     """Show best rotations, values and yields of stands managed alone."""
     from fireharvest.cli import filters
     from fireharvest.cli.output import Output
-    from fireharvest.report.stand import TABLES, StandReport
+    from fireharvest.report.stand.report import TABLES, StandReport
 
     output = Output(TABLES, output_format, table, out, page)
     scenario, forest = output.load(path, overrides)

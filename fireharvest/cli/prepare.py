@@ -40,7 +40,7 @@ def check(
 ) -> None:
     """Validate a scenario and show what was understood, without solving."""
     from fireharvest.cli.output import Output
-    from fireharvest.report.check import TABLES, CheckReport
+    from fireharvest.report.check.report import TABLES, CheckReport
 
     output = Output(TABLES, output_format, table, out)
     output.send(CheckReport(*output.load(path, overrides)))

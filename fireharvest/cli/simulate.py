@@ -21,7 +21,7 @@ def simulate(
     """Replan period by period through random fires."""
     from fireharvest.cli.output import Output
     from fireharvest.fire.law import Fires
-    from fireharvest.report.simulation import FILE_TABLES, TABLES, SimulationReport
+    from fireharvest.report.risk.simulate import FILE_TABLES, TABLES, SimulationReport
     from fireharvest.risk import simulate as feedback
     from fireharvest.workers.pool import start_workers
 

@@ -12,7 +12,7 @@ from fireharvest.errors import FireharvestError
 from fireharvest.forest.arrays import Floats
 from fireharvest.report import parts
 from fireharvest.report.parts import Chart, Record, Report, Series, Table, View, numbers, shares
-from fireharvest.report.plan import long_run
+from fireharvest.report.plan.report import long_run
 from fireharvest.scenario.layers import FIRE_RATES
 from fireharvest.scenario.load import Scenario
 from fireharvest.scenario.schema import RULES

@@ -14,11 +14,11 @@ from fireharvest.errors import InfeasibleError, ScenarioError
 from fireharvest.forest.build.forest import build_forest
 from fireharvest.output.figures import figure_of
 from fireharvest.output.terminal import render
-from fireharvest.report.check import CheckReport
+from fireharvest.report.check.report import CheckReport
 from fireharvest.report.parts import records
-from fireharvest.report.plan import PlanReport
-from fireharvest.report.shadow import ShadowReport
-from fireharvest.report.stand import StandReport
+from fireharvest.report.plan.report import PlanReport
+from fireharvest.report.shadow.report import ShadowReport
+from fireharvest.report.stand.report import StandReport
 from fireharvest.scenario.load import load_scenario
 from fireharvest.scenario.zones import zone_names
 from fireharvest.solver.solve import solve_forest

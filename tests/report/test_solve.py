@@ -7,7 +7,7 @@ from pytest import approx
 
 import fireharvest
 from fireharvest.forest.build.forest import build_forest
-from fireharvest.report.plan import PlanReport
+from fireharvest.report.plan.report import PlanReport
 from fireharvest.scenario.load import load_scenario
 from fireharvest.solver.solve import solve_forest
 from tests.support.commands import data, example, refused, sets, write

@@ -17,7 +17,7 @@ from fireharvest.report.parts import (
     numbers,
     shares,
 )
-from fireharvest.report.shortfalls import Shortfalls, fan
+from fireharvest.report.risk.shortfalls import Shortfalls, fan
 from fireharvest.risk.simulate import Simulation
 from fireharvest.words import amount, count, years
 

@@ -12,8 +12,8 @@ from fireharvest.forest.reach import decided_states
 from fireharvest.forest.size import choose_method
 from fireharvest.report import parts
 from fireharvest.report.assumptions import assumptions
-from fireharvest.report.fire_rates import fire_table, fire_view
-from fireharvest.report.opening_shares import OpeningShares
+from fireharvest.report.check.fire_rates import fire_table, fire_view
+from fireharvest.report.check.opening_shares import OpeningShares
 from fireharvest.report.parts import (
     Column,
     Record,

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from fireharvest.report import parts
-from fireharvest.report.hedge_tables import HedgeTables
 from fireharvest.report.parts import Table, View, labels, numbers, shares, text
+from fireharvest.report.risk.hedge_tables import HedgeTables
 
 MOST_CLASSES, MOST_PRICES = 12, 30
 CAUSES = {

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fireharvest.report.hedge_tables import SMOOTHING, HedgeTables
 from fireharvest.report.parts import Chart, Series, Table
-from fireharvest.report.shortfalls import fan
+from fireharvest.report.risk.hedge_tables import SMOOTHING, HedgeTables
+from fireharvest.report.risk.shortfalls import fan
 from fireharvest.words import years
 
 PLANNED = "Plan for average fire"

@@ -8,7 +8,6 @@ import numpy as np
 
 from fireharvest.forest.dynamics import Land
 from fireharvest.report import parts
-from fireharvest.report.allowable_limits import LimitsAccount
 from fireharvest.report.parts import (
     Chart,
     Record,
@@ -19,6 +18,7 @@ from fireharvest.report.parts import (
     numbers,
     shares,
 )
+from fireharvest.report.risk.allowable_limits import LimitsAccount
 from fireharvest.risk.allowable.course import counts_salvage
 from fireharvest.risk.allowable.find import AllowableCut
 from fireharvest.risk.allowable.no_cut import quoted_names

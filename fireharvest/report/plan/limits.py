@@ -13,8 +13,8 @@ from fireharvest.forest.dynamics import as_shares
 from fireharvest.forest.rules import selected_periods
 from fireharvest.report import constraints, parts
 from fireharvest.report.constraints import bare_periods, in_places
-from fireharvest.report.limit_charts import limit_charts
 from fireharvest.report.parts import MOST_ROWS, Chart, Table, View, labels, numbers, text
+from fireharvest.report.plan.limit_charts import limit_charts
 from fireharvest.words import amount, count, listing, period_ranges
 
 if TYPE_CHECKING:

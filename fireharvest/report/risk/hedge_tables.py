@@ -8,7 +8,7 @@ import numpy as np
 from fireharvest.forest.arrays import Floats, Ints
 from fireharvest.report import parts
 from fireharvest.report.parts import Record, Table
-from fireharvest.report.shortfalls import Shortfalls, percentiles
+from fireharvest.report.risk.shortfalls import Shortfalls, percentiles
 from fireharvest.risk.hedge.policy import Hedge
 from fireharvest.risk.hedge.prices import is_cover, needs_price
 

@@ -10,11 +10,11 @@ from fireharvest.forest.arrays import Floats, Ints
 from fireharvest.forest.dynamics import as_shares
 from fireharvest.forest.stand import stand_values
 from fireharvest.report import parts
-from fireharvest.report.break_even import BreakEven
 from fireharvest.report.constraints import Constraints
-from fireharvest.report.fire_losses import FireLosses
 from fireharvest.report.parts import Chart, Series, Table, View, labels, numbers, text
-from fireharvest.report.plan import SolvedReport
+from fireharvest.report.plan.report import SolvedReport
+from fireharvest.report.shadow.break_even import BreakEven
+from fireharvest.report.shadow.fire_losses import FireLosses
 from fireharvest.words import amount, listing
 
 TABLES = ("shadow_values", "constraints", "fire_losses", "break_even")

@@ -10,7 +10,6 @@ import numpy as np
 from fireharvest.forest.arrays import Floats, add_up, weighted_sum
 from fireharvest.report import parts
 from fireharvest.report.constraints import binding_rows
-from fireharvest.report.limits import Limits
 from fireharvest.report.parts import (
     DUST,
     MOST_ROWS,
@@ -23,10 +22,11 @@ from fireharvest.report.parts import (
     numbers,
     text,
 )
-from fireharvest.report.plan_charts import plan_charts
-from fireharvest.report.regeneration import regeneration_table, replanting_view
-from fireharvest.report.treatments import Treatments
-from fireharvest.report.yields import Yields
+from fireharvest.report.plan.charts import plan_charts
+from fireharvest.report.plan.limits import Limits
+from fireharvest.report.plan.regeneration import regeneration_table, replanting_view
+from fireharvest.report.plan.treatments import Treatments
+from fireharvest.report.plan.yields import Yields
 from fireharvest.words import amount
 
 if TYPE_CHECKING:

@@ -21,7 +21,7 @@ from fireharvest.report.parts import (
     labels,
     numbers,
 )
-from fireharvest.report.regimes import Regimes
+from fireharvest.report.stand.regimes import Regimes
 from fireharvest.words import amount
 
 TABLES = ("stand_values", "rotations", "yields", "regimes")

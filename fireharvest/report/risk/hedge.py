@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import ClassVar
 
 from fireharvest.report import parts
-from fireharvest.report.hedge_charts import hedge_charts
-from fireharvest.report.hedge_tables import HedgeTables
-from fireharvest.report.hedge_views import gap_text, hedge_views
 from fireharvest.report.parts import Chart, Record, ScenarioReport, Table, View
+from fireharvest.report.risk.hedge_charts import hedge_charts
+from fireharvest.report.risk.hedge_tables import HedgeTables
+from fireharvest.report.risk.hedge_views import gap_text, hedge_views
 from fireharvest.report.stand_map import FirstPeriod
 from fireharvest.risk.hedge.policy import Hedge
 from fireharvest.words import amount, count, percent

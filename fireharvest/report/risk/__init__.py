@@ -1,0 +1,1 @@
+"""What `simulate`, `hedge` and `allowable-cut` have to say."""

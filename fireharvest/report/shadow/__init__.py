@@ -1,0 +1,1 @@
+"""What `shadow-values` has to say."""

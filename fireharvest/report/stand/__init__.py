@@ -1,0 +1,1 @@
+"""What `stand` has to say."""
