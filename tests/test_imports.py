@@ -8,8 +8,9 @@ from tests.support.commands import ROOT
 
 # A part may import only from the parts before it. The package itself gives the version.
 ORDER = (
-    *("words", "errors", "fireharvest", "files"),
-    *("tables", "scenario", "woodstock", "forest", "model", "solver", "risk", "report", "output"),
+    *("words", "errors", "fireharvest", "files", "workers"),
+    *("tables", "scenario", "woodstock", "forest", "fire", "model", "solver"),
+    *("risk", "report", "output"),
     *("api", "cli", "__main__"),
 )
 # The public names are the API's. The package fetches them on first use, and shows them to mypy.

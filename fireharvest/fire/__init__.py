@@ -1,1 +1,1 @@
-"""Random fire: the law that draws futures, and its fit to a record. It knows nothing of policies."""
+"""Random fire: the law that draws futures, and its fit to a record."""

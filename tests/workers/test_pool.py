@@ -72,7 +72,7 @@ def as_on_macos(*arguments):
     code = (
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
         "import multiprocessing; multiprocessing.set_start_method('spawn');"
-        "from fireharvest.risk import workers; workers.START_METHOD = 'spawn';"
+        "from fireharvest.workers import pool; pool.START_METHOD = 'spawn';"
         "from fireharvest.cli import main; main()"
     )
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
