@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench bench-slow clean
+.PHONY: run test sweeps lint bench bench-slow clean
 
 run: .venv/.installed
 	$(BIN)/fireharvest solve scenarios/base.yaml
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not sweep"
+
+sweeps: .venv/.installed-dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4 -m sweep
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
