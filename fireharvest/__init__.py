@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from fireharvest.errors import FireharvestError, InfeasibleError, ScenarioError, SolverError
 
 if TYPE_CHECKING:
-    from fireharvest.api import Result, Scenario, build_model, load, solve
+    from fireharvest.api.plan import Result, Scenario, build_model, load, solve
 
 __version__ = "0.3.0"
 __all__ = [
@@ -23,6 +23,7 @@ __all__ = [
     "load",
     "solve",
 ]
+_MODULES: dict[str, str] = {}  # in `api`, of the names that are not in `plan`
 
 
 def __getattr__(name: str) -> Any:
@@ -30,5 +31,5 @@ def __getattr__(name: str) -> Any:
     if name in __all__:
         from importlib import import_module
 
-        return getattr(import_module("fireharvest.api"), name)
+        return getattr(import_module(f"fireharvest.api.{_MODULES.get(name, 'plan')}"), name)
     raise AttributeError(f"module 'fireharvest' has no attribute '{name}'")

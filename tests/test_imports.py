@@ -13,8 +13,6 @@ ORDER = (
     *("risk", "report", "output"),
     *("api", "cli", "__main__"),
 )
-# The public names are the API's. The package fetches them on first use, and shows them to mypy.
-PUBLIC_NAMES = ("fireharvest", "fireharvest.api")
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for path in (ROOT / "fireharvest").rglob("*.py")
@@ -32,7 +30,9 @@ def imported_by(module):
             base = resolve_name("." * node.level + (node.module or ""), package)
             inner = [f"{base}.{alias.name}" for alias in node.names]
             names |= {name if name in FILES else base for name in inner}
-    return {name for name in names - {module} if name in FILES and (module, name) != PUBLIC_NAMES}
+    if module == "fireharvest":  # which fetches the API's names on first use, and shows mypy them
+        names = {name for name in names if not name.startswith("fireharvest.api.")}
+    return {name for name in names - {module} if name in FILES}
 
 
 def rank(module):

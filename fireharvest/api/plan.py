@@ -1,4 +1,4 @@
-"""The public Python API."""
+"""Loading a scenario, and solving it for average fire."""
 
 import json
 import os
