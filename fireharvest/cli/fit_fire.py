@@ -55,8 +55,8 @@ def fit_fire(
     page: options.Page = None,
 ) -> None:
     """Work out the fire settings from a record of area burnt."""
-    from fireharvest.cli import record_flags as flags
     from fireharvest.cli.output import Output
+    from fireharvest.fire.record import flags
     from fireharvest.fire.record.fit import fit_record
     from fireharvest.fire.record.read import read_record
     from fireharvest.fire.record.rows import Selection
