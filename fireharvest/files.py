@@ -1,5 +1,6 @@
 """Output files, which appear whole or not at all, and never in place of an input."""
 
+import itertools
 import os
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
@@ -66,6 +67,21 @@ def _put_in_place(staged: dict[Path, Path]) -> None:
         lines = ["These files were not written, so what they hold is not from this run:", *failed]
         lines += ["These were written:", *written] if written else ["No file was written."]
         raise FireharvestError("\n".join(lines))
+
+
+def keep_copy(path: Path, stand_in: Callable[[Path], Path]) -> Path | None:
+    """Copy a file to a new name beside it, if it holds anything.
+
+    Call this before asking for the file's own stand-in, so that the copy is in place first.
+    """
+    import shutil
+
+    if not path.is_file() or not path.stat().st_size:
+        return None
+    names = (path.with_stem(f"{path.stem}-kept-{number}") for number in itertools.count(1))
+    copy = next(name for name in names if not os.path.lexists(name))
+    shutil.copy2(path, stand_in(copy))
+    return copy
 
 
 def _reason(error: OSError) -> str:

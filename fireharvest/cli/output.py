@@ -11,7 +11,7 @@ from fireharvest.cli.console import say
 from fireharvest.cli.options import Format
 from fireharvest.cli.stands import check_map, has_changed, mapped_features
 from fireharvest.errors import MOST_PROBLEMS_SHOWN, FireharvestError, Problem, refuse
-from fireharvest.files import check_writable, whole_files
+from fireharvest.files import check_writable, keep_copy, whole_files
 from fireharvest.forest.arrays import Forest
 from fireharvest.forest.build.forest import build_forest
 from fireharvest.forest.build.warnings import warnings_about
@@ -128,6 +128,7 @@ class Output:
         return stand_map(scenario, features, first_period())
 
     def _write_map(self, path: Path, stands: "StandMap | None") -> None:
+        from fireharvest.output.earlier_map import check_replaceable
         from fireharvest.output.geopackage import write_geopackage
         from fireharvest.report.stand_map import BY_CLASS
 
@@ -135,6 +136,7 @@ class Output:
             raise FireharvestError(f"{path} was not written; run the command again")
         with whole_files() as stand_in:
             notes = write_geopackage(stands, stand_in(path))
+            check_replaceable(path)  # again, since it may have been edited during a long solve
         for note in map(str, notes):
             if note not in self.warnings:
                 say(note, "warning")
@@ -143,6 +145,7 @@ class Output:
     def _write_files(
         self, report: Report, stands: "StandMap | None", stand_in: Callable[[Path], Path]
     ) -> None:
+        from fireharvest.output.earlier_results import is_our_workbook, results_in
         from fireharvest.output.record import resolved_names, run_record
         from fireharvest.scenario.write import inventory_columns, resolved_yaml
 
@@ -160,15 +163,21 @@ class Output:
         if self._is_workbook:
             from fireharvest.output.workbook import write_workbook
 
+            if not is_our_workbook(folder):
+                _keep(folder, stand_in)
             write_workbook(report, record, stand_in(folder))
             return
+        results = results_in(folder)
 
         def create(name: str) -> TextIO:
+            if name not in results:
+                _keep(folder / name, stand_in)
+                results.add(name)
             return stand_in(folder / name).open("w", encoding="utf-8", errors="replace", newline="")
 
         for name in self.tables:
             # An earlier run's file is emptied, so that it cannot pass for this run's.
-            if report.is_unused(name) and not (folder / f"{name}.csv").exists():
+            if report.is_unused(name) and f"{name}.csv" not in results:
                 continue
             with create(f"{name}.csv") as file:
                 write_csv(report.table(name), file)
@@ -182,4 +191,9 @@ class Output:
                 with create(inventory_file) as file:
                     write_csv(inventory_columns(scenario), file)
         with create("run.json") as file:
-            file.write(json.dumps(record, indent=2) + "\n")
+            file.write(json.dumps(record | {"files": sorted(results)}, indent=2) + "\n")
+
+
+def _keep(path: Path, stand_in: Callable[[Path], Path]) -> None:
+    if copy := keep_copy(path, stand_in):
+        say(f"{path} held your own work, which is kept as {copy}", "warning")

@@ -21,7 +21,7 @@ def check_map(path: Path, scenario: Scenario) -> None:
             "file geodatabase or GeoJSON file"
         )
         raise refuse(message, "--map")
-    from fireharvest.output.geopackage import check_replaceable
+    from fireharvest.output.earlier_map import check_replaceable
 
     check_replaceable(path)
 

@@ -2,9 +2,10 @@
 
 import json
 import shutil
+import sqlite3
 import tempfile
 from collections.abc import Iterable
-from contextlib import suppress
+from contextlib import closing, suppress
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -13,31 +14,13 @@ import numpy as np
 import pyogrio
 from numpy.typing import NDArray
 
-from fireharvest.errors import FireharvestError, Problem, ScenarioError, refuse
+from fireharvest.errors import FireharvestError, Problem, ScenarioError
+from fireharvest.output.earlier_map import LAYER, seal
 from fireharvest.report.stand_map import BY_CLASS, StandMap
 from fireharvest.tables.gis import gdal
 from fireharvest.tables.gis.layer import Layer
 
-LAYER = "plan"
-MARK = "Made with fireharvest."  # in the layer's description, to know a file that may be replaced
-
 Column = NDArray[Any]  # masked where it is null
-
-
-def check_replaceable(path: Path) -> None:
-    """A GeoPackage may hold many layers, which would all be lost."""
-    if path.with_name(f"{path.name}-wal").exists():
-        raise refuse(f"{path} is open in a GIS; close it there, or choose another name", "--map")
-    if not path.is_file() or not path.stat().st_size:
-        return
-    try:
-        descriptions = gdal.descriptions(path)
-    except ScenarioError:
-        descriptions = {}
-    descriptions.pop("layer_styles", None)  # which QGIS adds
-    if list(descriptions) != [LAYER] or MARK not in descriptions[LAYER]:
-        message = f"{path} holds more than an earlier map, and would be lost; choose another name"
-        raise refuse(message, "--map")
 
 
 def write_geopackage(stands: StandMap, path: Path) -> list[Problem]:
@@ -65,6 +48,8 @@ def write_geopackage(stands: StandMap, path: Path) -> list[Problem]:
             named = dict(zip(names, columns, strict=True))
             _append(draft, shapes, named, _geometry_type(meta), layer.crs, options)
             done += len(ids)
+        with closing(sqlite3.connect(draft)) as database, database:
+            seal(database, BY_CLASS)
         shutil.move(draft, path)
     return list(dict.fromkeys(notes))
 
@@ -162,7 +147,6 @@ def _append(
                 crs=crs,
                 promote_to_multi=kind.startswith("Multi"),
                 append=path.exists(),
-                layer_metadata={"DESCRIPTION": f"{BY_CLASS} {MARK}"},
                 # Older programs warn of version 1.4, which has nothing that we need.
                 dataset_options={"VERSION": "1.3"},
                 layer_options=options,

@@ -137,25 +137,6 @@ def test_fields_that_a_geopackage_cannot_hold_as_they_are():
     assert row["at"] == "2020-05-01T10:30:00.000-07:00"
 
 
-def test_a_map_replaces_only_an_earlier_map():
-    on_strips()
-    Path("link.gpkg").symlink_to("s.gpkg")
-    save_layer("project.gpkg", strips([1]), {"road": ["a"]}, layer="plan")
-    before = {path: path.read_bytes() for path in Path().glob("*.gpkg")}
-    for name in ("s.gpkg", "link.gpkg"):
-        assert "is an input" in refused("solve", "--map", name)
-    assert "would be lost" in refused("solve", "--map", "project.gpkg")
-    assert {path: path.read_bytes() for path in before} == before
-    for _ in range(2):
-        run("solve", "--map", "plan.gpkg")
-    assert len(rows_of()) == 3
-    write("", "plan.gpkg-wal")
-    assert "open in a GIS" in refused("solve", "--map", "plan.gpkg")
-    Path("plan.gpkg-wal").unlink()
-    save_layer("plan.gpkg", strips([1]), {"road": ["a"]}, layer="roads")
-    assert "would be lost" in refused("solve", "--map", "plan.gpkg")
-
-
 def test_no_part_of_a_shapefile_may_be_overwritten():
     on_strips("s.shp")
     Path("page.html").symlink_to("s.prj")

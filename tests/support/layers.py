@@ -1,6 +1,8 @@
 """Small GIS layers of rectangles."""
 
+import sqlite3
 import warnings
+from contextlib import closing
 
 import numpy as np
 import pyogrio
@@ -30,3 +32,11 @@ def save_layer(path, shapes, fields, crs=BC_ALBERS, **options):
     with warnings.catch_warnings(action="ignore"):
         pyogrio.raw.write(path, wkb, columns, list(fields), nulls, **options)
     return path
+
+
+def edit(path, script):
+    """Run SQL on a GeoPackage. Its spatial index is left as it is."""
+    with closing(sqlite3.connect(path)) as database:
+        for name in ("ST_IsEmpty", "ST_MinX", "ST_MaxX", "ST_MinY", "ST_MaxY"):
+            database.create_function(name, 1, lambda _shape: 1)
+        database.executescript(script)

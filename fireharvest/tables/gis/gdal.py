@@ -96,15 +96,6 @@ def open_layers(source: Source, reading: Reading) -> list[Layer]:
     return layers
 
 
-def descriptions(path: Path) -> dict[str, str]:
-    """What each layer of a file says of itself."""
-    address = _address(path.absolute())
-    with translated(str(path), []):
-        names = pyogrio.list_layers(address)[:, 0].tolist()
-        notes = (pyogrio.read_info(address, layer=name)["layer_metadata"] or {} for name in names)
-        return {name: note.get("DESCRIPTION", "") for name, note in zip(names, notes, strict=True)}
-
-
 def _encoding(source: Source) -> str | None:
     if not source.encoding:
         return None
