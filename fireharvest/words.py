@@ -34,6 +34,13 @@ def percent(share: float) -> str:
     return f"{share * 100:.6g}%"
 
 
+def rounded_down(bound: float) -> str:
+    """An upper bound to three figures, which can be typed back without passing it."""
+    from decimal import ROUND_FLOOR, Context
+
+    return f"{Context(3, ROUND_FLOOR).create_decimal(f'{bound:.12g}').normalize():f}"
+
+
 def count(number: int, noun: str, plural: str = "") -> str:
     return f"1 {noun}" if number == 1 else f"{number:,} {plural or noun + 's'}"
 

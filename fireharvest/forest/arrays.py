@@ -251,6 +251,15 @@ def stratum_sums(area: Floats, per_hectare: Floats) -> Floats:
     return sums
 
 
+def annual_rate(burn: Any, years: float) -> Floats:
+    """The share that burns in a year, where `burn` does in a period."""
+    return np.asarray(1 - (1 - burn) ** (1 / years))
+
+
+def period_rate(annual: Any, years: float) -> Floats:
+    return np.asarray(1 - np.maximum(1 - annual, 0) ** years)
+
+
 def once(by_period: Any) -> Any:
     """An (N, ...) array that only repeats one period, as (1, ...). Any other stays as it is."""
     return by_period[:1] if by_period.strides[0] == 0 else by_period

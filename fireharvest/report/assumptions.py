@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
+from fireharvest.scenario.fire import FIRST_CALENDAR_YEAR, LEVEL_YEARS, FireRate, Variability
 from fireharvest.scenario.limits import Band, Counted, Flow, Limit
 from fireharvest.scenario.load import Scenario
 from fireharvest.scenario.schema import (
     Conversion,
-    FireRate,
     GrowthSettings,
     HarvestSettings,
     Horizon,
@@ -17,7 +17,6 @@ from fireharvest.scenario.schema import (
     Settings,
     Succession,
     Treatment,
-    Variability,
 )
 from fireharvest.scenario.sections import Periods, Place, Selector
 from fireharvest.words import amount, count, listing, percent, years
@@ -47,6 +46,7 @@ def assumptions(scenario: Scenario) -> Iterator[tuple[str, str]]:
     yield "Fire", _with_rules(_fire(fire) or "none", fire.rules, _fire)
     if fire.variability:
         yield "Random fire", _variability(fire.variability, len(scenario.regions))
+        yield "Fire level", _level(fire.variability)
     yield "Harvest", _with_rules(_harvest(harvest) or "allowed", harvest.rules, _harvest)
     yield from _extensions(settings)
     yield from _rows("Treatment", settings.treatments, partial(_treatment, settings.objective))
@@ -121,6 +121,8 @@ def _variability(varies: Variability, regions: int) -> str:
         tied = f"; regions are {percent(varies.region_correlation)} correlated" * (regions > 1)
         spread = f"a coefficient of variation of {varies.annual_cv:g}"
         return f"the area burnt in a year has {spread}{tied}"
+    if not varies.outcomes:
+        return "a period burns exactly the average of its level"
     lines = [
         ", ".join([f"{o.times:g} times, with a chance of {percent(o.probability)}", *_selection(o)])
         for o in varies.outcomes[:MOST_ROWS]
@@ -130,7 +132,36 @@ def _variability(varies: Variability, regions: int) -> str:
     return "\n".join(["a period burns a multiple of its average:", *lines])
 
 
+def _level(varies: Variability) -> str:
+    if not varies.has_level:
+        return "none: the mean rate is taken as known"
+    lasts = f"lasts {years(varies.level_years or LEVEL_YEARS)} on average"
+    if varies.level_cv:
+        spread = f"has a standard deviation of {varies.level_cv:g}"
+        return f"a multiple of the rate that {spread}, and {lasts}"
+    lines = [
+        f"{row.times:g} times, with a chance of {percent(row.probability)}" for row in varies.levels
+    ]
+    if len(lines) > MOST_ROWS:
+        lines[MOST_ROWS:] = [f"and {count(len(lines) - MOST_ROWS, 'more level')}"]
+    return "\n".join([f"a multiple of the rate that {lasts}:", *lines])
+
+
 def _fire(fire: FireRate) -> str:
+    return "; ".join(filter(None, [_rate(fire), "" if fire.trend is None else _trend(fire.trend)]))
+
+
+def _trend(trend: dict[float, float]) -> str:
+    def when(year: float) -> str:
+        if year >= FIRST_CALENDAR_YEAR:
+            return f"in {year:g}"
+        return f"after {years(year)}" if year else "at the start"
+
+    points = listing((f"{to:g} times {when(year)}" for year, to in sorted(trend.items())), 6)
+    return f"a trend takes the rate to {points}" if trend else "no trend"
+
+
+def _rate(fire: FireRate) -> str:
     if fire.return_interval:
         return f"returns every {fire.return_interval:g} years on average"
     rates = (("year", fire.annual_rate), ("period", fire.period_rate))
@@ -270,6 +301,7 @@ def _limit(limit: Limit) -> str:
     each = f" in each {' and '.join(limit.each)}" * bool(limit.each)
     sentence = f"{counted}{each} {' and '.join(bounds)}"
     sentence += "; met as nearly as can be" * limit.best_effort
+    sentence += "; under random fire, on average over the futures" * limit.on_average
     if limit.penalty is not None:
         sentence += f"; each {unit.removesuffix('s')} beyond costs {limit.penalty:g}"
     return f"{limit.name}: {sentence}" if limit.name else sentence

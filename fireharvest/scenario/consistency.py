@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from fireharvest.scenario.fire import FIRST_CALENDAR_YEAR, years_from_start
 from fireharvest.scenario.inventory import Inventory
 from fireharvest.scenario.layers import FIRE_RATES, Tree
 from fireharvest.scenario.limits import Band
@@ -15,6 +16,7 @@ from fireharvest.words import listing, percent, period_ranges
 
 Finding = tuple[str, tuple[str | int, ...]]  # a message, and the path of its key
 HIGH_RATE = 0.2
+HIGH_FACTOR = 20  # of a trend; a greater one is more likely a percentage
 LARGE_FOREST = 100  # ha, beside which a bound of under 1 is more likely a share
 OLDEST_STAND = 1500  # years; a greater age is more likely a year of origin
 NO_PRICE = "`objective: value` needs a price for {}; add `harvest: {{price: ...}}` or a value curve"
@@ -44,6 +46,22 @@ def contradictions(tree: Tree, settings: Settings | None, regions: list[str]) ->
             message = f"missing; say which of {listing(regions)} this land is in"
             yield message, ("land_changes", index, "region")
     yield from _rows_that_change_nothing(settings)
+    yield from _trends_without_dates(settings)
+
+
+def _trends_without_dates(settings: Settings) -> Iterator[Finding]:
+    start = settings.horizon.start_year
+    for path, trend in settings.fire.trends.items():
+        dated = [year for year in trend if year >= FIRST_CALENDAR_YEAR]
+        if dated and start is None:
+            message = (
+                f"{dated[0]:g} is a calendar year; add `horizon.start_year`, or count the years "
+                "from the start, as in {30: 1.5}"
+            )
+            yield message, path
+        for year in dated if start else ():
+            if (later := years_from_start(year, start)) in trend and later not in dated:
+                yield f"{year:g} and {later:g} are the same year; keep one", path
 
 
 def _rows_that_change_nothing(settings: Settings) -> Iterator[Finding]:
@@ -67,6 +85,9 @@ def slips(tree: Tree, settings: Settings, inventory: Inventory) -> Iterator[Find
     for path, value in (rates | {("fire", "annual_rate"): settings.fire.annual_rate}).items():
         if value and value > HIGH_RATE:
             yield f"{percent(value)} a year is very high; did you mean {value:g}%?", path
+    for where, trend in settings.fire.trends.items():
+        if (most := max(trend.values(), default=1)) > HIGH_FACTOR:
+            yield f"{most:g} times the rate is very high; did you mean {most:g}%?", where
     for key in RULES:
         yield from _rules_without_effect(getattr(settings, key).rules, key)
     flow = settings.flow

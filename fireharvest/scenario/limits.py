@@ -66,6 +66,7 @@ class Limit(Band, Selector, Counted):
     of: Counted | None = about("Selectors that change the base, or `forest` for all of it.")
     each: Groupings = about("Hold once for each value of `region`, `type` or these zones.", [])
     best_effort: Flag = about("Meet it as nearly as can be, and only then optimise.", False)
+    on_average: Flag = about("Under random fire, hold for the mean of the futures.", False)
     name: Name | None = about("What messages and tables call this limit.")
 
     @property
@@ -134,6 +135,11 @@ class Limit(Band, Selector, Counted):
             (
                 self.best_effort and self.penalty is not None,
                 "found penalty and best_effort; keep one",
+            ),
+            (
+                self.on_average and (self.best_effort or self.penalty is not None),
+                f"found on_average and {'best_effort' if self.best_effort else 'penalty'}; "
+                "keep one",
             ),
             (
                 self.of is not None and not self.has_share,

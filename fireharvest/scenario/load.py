@@ -9,6 +9,7 @@ from typing import Any
 from fireharvest.errors import Problem, ScenarioError, refuse
 from fireharvest.scenario.consistency import contradictions, is_steady, slips
 from fireharvest.scenario.curves import read_curves
+from fireharvest.scenario.fire import Level, Outcome
 from fireharvest.scenario.inventory import (
     Inventory,
     inventory_table,
@@ -17,7 +18,7 @@ from fireharvest.scenario.inventory import (
 )
 from fireharvest.scenario.layers import Tree, apply_override, read_layers
 from fireharvest.scenario.messages import validate
-from fireharvest.scenario.schema import CLEAR_CUT, ROWS, RULES, SECTIONS, Outcome, Settings
+from fireharvest.scenario.schema import CLEAR_CUT, ROWS, RULES, SECTIONS, Settings
 from fireharvest.scenario.sections import Section
 from fireharvest.scenario.tables import Table, as_rows, find_table, names_a_file, read_columns
 from fireharvest.scenario.yaml_tree import parse_yaml
@@ -29,7 +30,7 @@ CURVES = {"volume_curves": "volume", "value_curves": "value", "terminal_curves":
 UNDISCOUNTED = {"discount_rate": 0.0, "terminal": "none", "terminal_curves": {}}
 COLUMNS_WITH_LISTS = (
     *("region", "zone", "type", "after_harvest", "after_fire", "price"),
-    *("of", "each", "treatment", "becomes"),
+    *("of", "each", "treatment", "becomes", "trend"),
 )
 
 
@@ -214,6 +215,7 @@ class _Loader:
             self.read_rows(_own(self.tree, key), "rules", f"{key}.rules", rule)
         variability = _own(_own(self.tree, "fire"), "variability")
         self.read_rows(variability, "outcomes", "fire.variability.outcomes", Outcome)
+        self.read_rows(variability, "levels", "fire.variability.levels", Level)
 
     def read_rows(self, parent: Tree, key: str, full_key: str, row: type[Section]) -> None:
         fields = row.by_key()

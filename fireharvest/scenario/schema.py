@@ -1,13 +1,13 @@
-"""The keys of the scenario file. Those of the flow rule and of limits have a file of their own."""
+"""The keys of the scenario file. Those of fire, the flow rule and limits have their own files."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
-from pydantic import ValidationInfo, field_validator, model_validator
+from pydantic import ValidationInfo, field_validator
 
 from fireharvest.scenario import values
-from fireharvest.scenario.layers import FIRE_RATES
+from fireharvest.scenario.fire import Fire, FireRule
 from fireharvest.scenario.limits import Flow, Limit
-from fireharvest.scenario.sections import Periods, Place, Section, Selector, about, required
+from fireharvest.scenario.sections import Place, Section, Selector, about, required
 from fireharvest.scenario.values import (
     Amount,
     Becomes,
@@ -20,7 +20,6 @@ from fireharvest.scenario.values import (
     Period,
     Price,
     Rate,
-    Ratio,
     RegionName,
     Removes,
     Restart,
@@ -84,7 +83,7 @@ class Horizon(Section):
         "class",
     )
     start_year: Annotated[int, read_by(whole(0, 9999), INTEGER)] | None = about(
-        "Calendar year in which period 1 starts, for labels."
+        "Calendar year in which period 1 starts, for labels and `fire.trend`."
     )
 
 
@@ -120,51 +119,6 @@ class GrowthRule(Place, GrowthSettings):
 
 class Growth(GrowthSettings):
     rules: list[GrowthRule] = about("Exceptions. Later rules win.", [])
-
-
-class FireRate(Section):
-    annual_rate: Rate | None = about("Share of the land that burns in a year.")
-    return_interval: Annotated[float, read_by(between(1), values.NUMBER)] | None = about(
-        "Mean years between fires: 1 / annual_rate."
-    )
-    period_rate: Rate | None = about("Share of the land that burns in a period.")
-
-    @model_validator(mode="after")
-    def _one_rate(self) -> Self:
-        given = [key for key in FIRE_RATES if getattr(self, key) is not None]
-        if len(given) > 1:
-            raise ValueError(f"found {' and '.join(given)}; keep one")
-        return self
-
-
-class FireRule(Selector, FireRate):
-    pass
-
-
-class Outcome(Periods):
-    probability: Share = required("The chance of this outcome, in each of its periods.")
-    times: Ratio = required("What burns, as a multiple of each class's average.")
-
-
-class Variability(Section):
-    annual_cv: Ratio | None = about("Coefficient of variation of the share burnt in a year.")
-    outcomes: list[Outcome] = about("What a period's fire can be, in place of `annual_cv`.", [])
-    region_correlation: Share = about("How closely regions burn together, from 0 to 1.", 1.0)
-
-    @model_validator(mode="after")
-    def _one_law(self) -> Self:
-        if self.annual_cv is None and not self.outcomes:
-            raise ValueError("missing `annual_cv`; add it, or a table of `outcomes`")
-        if self.annual_cv is not None and self.outcomes:
-            raise ValueError("found annual_cv and outcomes; keep one, and set the other to null")
-        if self.outcomes and self.region_correlation != 1:
-            raise ValueError("all regions share one of the `outcomes`; remove `region_correlation`")
-        return self
-
-
-class Fire(FireRate):
-    rules: list[FireRule] = about("Exceptions. Later rules win.", [])
-    variability: Variability | None = about("Needed by `simulate`, `hedge` and `allowable-cut`.")
 
 
 class SalvageSettings(Section):

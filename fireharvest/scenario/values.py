@@ -41,6 +41,22 @@ def not_negative(found: Any) -> float:
     return value
 
 
+def above_zero(found: Any) -> float:
+    if (value := number(found)) <= 0:
+        raise ValueError(f"found {quoted(found)}; it must be above 0")
+    return value
+
+
+def distinct_years(points: dict[Any, Any]) -> dict[Any, Any]:
+    """`30` and `30.0` differ as keys of a file, and one would replace the other once read."""
+    seen = set()
+    for year in map(not_negative, points):
+        if year in seen:
+            raise ValueError(f"year {year:g} is given twice; keep one")
+        seen.add(year)
+    return points
+
+
 def between(least: float, most: float = LARGEST) -> Callable[[Any], float]:
     def read(found: Any) -> float:
         if (value := number(found)) < least:

@@ -19,7 +19,7 @@ PERCENTAGES = (
     "factor",
 )
 
-OPTIONAL = ("each", "outcomes")  # which are refused or misleading when empty
+OPTIONAL = ("each", "outcomes", "levels")  # which are refused or misleading when empty
 NULL, FOREST = {"type": "null"}, {"const": "forest"}
 
 
@@ -100,7 +100,11 @@ def json_schema() -> dict[str, Any]:
     keys["yields"] = {"description": keys["yields"]["description"], **each_yield}
     for key in ("inventory", *ROWS):
         keys[key] = _or(keys[key], *file)
-    for name, key, others in (("Variability", "outcomes", file), ("Limit", "of", [FOREST])):
+    for name, key, others in (
+        ("Variability", "outcomes", file),
+        ("Variability", "levels", file),
+        ("Limit", "of", [FOREST]),
+    ):
         sections[name]["properties"][key] = _or(sections[name]["properties"][key], *others)
     for key in RULES:
         section = sections[key.capitalize()]["properties"]

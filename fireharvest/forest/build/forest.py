@@ -150,7 +150,7 @@ def _in_order(scenario: Scenario, strata: set[Stratum]) -> list[Stratum]:
 
 def _survey(scenario: Scenario, grid: Grid) -> _Survey:
     settings = scenario.settings
-    stand, finder = stands(settings, grid), RouteFinder(grid)
+    stand, finder = stands(scenario, grid), RouteFinder(grid)
     after_harvest, after_fire = (
         finder.regenerate(settings.regeneration, cause, np.asarray(happens.any((0, 2))))
         for cause, happens in (("harvest", stand.cuttable), ("fire", stand.burn))

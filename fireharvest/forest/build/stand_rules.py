@@ -8,7 +8,9 @@ import numpy as np
 from fireharvest.forest.arrays import Bools, Floats
 from fireharvest.forest.build.growth import Adjustment, by_stratum
 from fireharvest.forest.rules import Grid
-from fireharvest.scenario.schema import FireRate, Harvest, Settings
+from fireharvest.scenario.load import Scenario
+from fireharvest.scenario.schema import Harvest
+from fireharvest.forest.build.burning import burn_shares
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Stands:
         return self.volume * (1 + 1e-12) >= least_volume
 
 
-def stands(settings: Settings, grid: Grid) -> Stands:
+def stands(scenario: Scenario, grid: Grid) -> Stands:
     def setting(section: Any, key: str, default: float) -> Floats:
         forest_wide = getattr(section, key)
         exceptions = [getattr(rule, key) for rule in section.rules]
@@ -46,7 +48,7 @@ def stands(settings: Settings, grid: Grid) -> Stands:
             default if forest_wide is None else forest_wide, section.rules, exceptions
         )
 
-    harvest, fire, years = settings.harvest, settings.fire, settings.horizon.period_years
+    settings, harvest = scenario.settings, scenario.settings.harvest
     growth = Adjustment.of(settings.growth, grid)
     volume = by_stratum(settings.volume_curves, grid, growth)
     yields = {
@@ -62,7 +64,6 @@ def stands(settings: Settings, grid: Grid) -> Stands:
         harvest_cost = np.array([costs.get(stratum.region, 0.0) for stratum in grid.strata])
 
     allowed = setting(harvest, "allowed", 1) > 0
-    rates = [_period_rate(rule, years) for rule in fire.rules]
     stand = Stands(
         volume=volume,
         yields=yields,
@@ -71,7 +72,7 @@ def stands(settings: Settings, grid: Grid) -> Stands:
         harvest_cost=harvest_cost,
         may_take=allowed,
         cuttable=allowed & (grid.ages >= setting(harvest, "min_age", 0)) & (volume > 0),
-        burn=grid.layered(_period_rate(fire, years) or 0, fire.rules, rates),
+        burn=burn_shares(scenario, grid),
         recoverable=allowed * setting(settings.salvage, "fraction", 0),
     )
     return replace(stand, cuttable=stand.cuttable & stand.holds(setting(harvest, "min_volume", 0)))
@@ -92,8 +93,3 @@ def _sales(harvest: Harvest, grid: Grid, products: dict[str, Floats]) -> Floats:
         price = grid.layered(np.nan if usual is None else usual, harvest.rules, exceptions)
         sales = sales + price * per_hectare
     return sales
-
-
-def _period_rate(fire: FireRate, years: float) -> float | None:
-    annual = 1 / fire.return_interval if fire.return_interval else fire.annual_rate
-    return fire.period_rate if annual is None else float(1 - (1 - annual) ** years)

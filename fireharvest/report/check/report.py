@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from fireharvest.fire.levels import Levels
 from fireharvest.forest.arrays import Forest, Ints, add_up
 from fireharvest.forest.reach import decided_states
 from fireharvest.forest.size import choose_method
 from fireharvest.report import parts
 from fireharvest.report.assumptions import assumptions
-from fireharvest.report.check.fire_rates import fire_table, fire_view
+from fireharvest.report.check import fire_rates
 from fireharvest.report.check.opening_shares import OpeningShares
 from fireharvest.report.parts import (
     Column,
@@ -26,7 +27,8 @@ from fireharvest.report.parts import (
 )
 from fireharvest.words import amount, count, natural_order
 
-TABLES = ("area_by_type", "area_by_region", "area_by_age", "fire", "area_by_zone", "opening_shares")
+OPTIONAL = ("area_by_zone", "opening_shares", "fire_by_period", "fire_levels")
+TABLES = ("area_by_type", "area_by_region", "area_by_age", "fire", *OPTIONAL)
 MOST_ROWS = 40
 
 
@@ -38,9 +40,11 @@ class CheckReport(ScenarioReport):
         self.table_names = TABLES
         self.land = np.array([self.forest.inventory, self.forest.unroaded.sum(0)])
         self._shares = OpeningShares(self.forest)
+        self._levels = Levels.of(self.scenario, self.forest)
+        self._has_trend = bool(self.scenario.settings.fire.trends)
 
     def is_unused(self, name: str) -> bool:
-        return name in ("area_by_zone", "opening_shares") and not parts.row_count(self.table(name))
+        return name in OPTIONAL and not parts.row_count(self.table(name))
 
     @cached_property
     def size(self) -> Record:
@@ -106,7 +110,19 @@ class CheckReport(ScenarioReport):
 
     @cached_property
     def fire(self) -> Table:
-        return fire_table(self.forest)
+        return fire_rates.fire_table(self.forest)
+
+    @cached_property
+    def _rates(self) -> Table:
+        return fire_rates.rate_by_period(self.forest)
+
+    @property
+    def fire_by_period(self) -> Table:
+        return {key: rates[: None if self._has_trend else 0] for key, rates in self._rates.items()}
+
+    @property
+    def fire_levels(self) -> Table:
+        return fire_rates.levels_table(self._levels, self._rates["annual_rate"][0])
 
     @property
     def opening_shares(self) -> Table:
@@ -140,7 +156,11 @@ class CheckReport(ScenarioReport):
         ages = labels("Age\nyears", self.area_by_age["age"])
         yield View("Area by age", [ages, *_area_columns(self.area_by_age)])
         yield from self._shares.views()
-        yield fire_view(self.forest, self.fire)
+        yield fire_rates.fire_view(self.forest, self.fire, self._has_trend)
+        if self._has_trend:
+            yield fire_rates.period_view(self.scenario, self.fire_by_period)
+        if not self.is_unused("fire_levels"):
+            yield fire_rates.levels_view(self._levels, self.fire_levels)
         topics, settings = zip(*assumptions(self.scenario), strict=True)
         yield View("Settings", [labels("Topic", topics), text("As understood", settings)])
 
