@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 from pytest import approx
+from tests.risk.test_workers import cluster, failure_of, output_of  # noqa: F401
 
 from tests.output.test_map import ADDED, rows_of
-from tests.risk.test_workers import cluster, failure_of, output_of  # noqa: F401
 from tests.support.commands import data, example, refused, run, sets, spawn, variant, write
 from tests.support.layers import save_layer, strips
 from tests.support.processes import busy_children, is_gone, wait_for

@@ -10,8 +10,8 @@ from fireharvest.forest.arrays import NO_MOVE, Action, Floats, Ints, each_period
 from fireharvest.forest.build.changes import Changes, for_each_period
 from fireharvest.forest.build.classes import AgeClasses
 from fireharvest.forest.build.routes import RouteFinder
-from fireharvest.forest.rules import Grid
 from fireharvest.forest.build.stand_rules import Stands
+from fireharvest.forest.rules import Grid
 from fireharvest.scenario.schema import CLEAR_CUT, Settings, Treatment
 
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from fireharvest.errors import Problem, ScenarioError
-from fireharvest.forest.build.actions import Offer
 from fireharvest.forest.arrays import Action, Floats, once
+from fireharvest.forest.build.actions import Offer
 from fireharvest.forest.build.limits import place_count
-from fireharvest.forest.rules import Grid, selected_periods
 from fireharvest.forest.build.stand_rules import Stands
+from fireharvest.forest.rules import Grid, selected_periods
 from fireharvest.scenario.consistency import NO_PRICE
 from fireharvest.scenario.load import Scenario
 from fireharvest.words import listing, quoted

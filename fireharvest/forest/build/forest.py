@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from fireharvest.errors import ScenarioError
-from fireharvest.forest.build.actions import Offer, clear_cut, offers, paid_in_volume
 from fireharvest.forest.arrays import Forest, Ints, Stratum, each_period
+from fireharvest.forest.build.actions import Offer, clear_cut, offers, paid_in_volume
 from fireharvest.forest.build.changes import succession_changes, succession_moves
 from fireharvest.forest.build.classes import AgeClasses, age_classes
 from fireharvest.forest.build.errors import (
@@ -26,9 +26,9 @@ from fireharvest.forest.build.opening import (
     stratum_of,
 )
 from fireharvest.forest.build.routes import RouteFinder
+from fireharvest.forest.build.stand_rules import Stands, stands
 from fireharvest.forest.rules import Grid
 from fireharvest.forest.stand import best_stands
-from fireharvest.forest.build.stand_rules import Stands, stands
 from fireharvest.scenario.load import Scenario
 
 TIMING = {"end": 0.0, "middle": 0.5, "start": 1.0}  # periods before the end

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from fireharvest.forest.arrays import Bools, Floats
+from fireharvest.forest.build.burning import burn_shares
 from fireharvest.forest.build.growth import Adjustment, by_stratum
 from fireharvest.forest.rules import Grid
 from fireharvest.scenario.load import Scenario
 from fireharvest.scenario.schema import Harvest
-from fireharvest.forest.build.burning import burn_shares
 
 
 @dataclass(frozen=True)

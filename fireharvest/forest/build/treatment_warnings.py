@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fireharvest.errors import Problem
-from fireharvest.forest.build.actions import rows_by_name
 from fireharvest.forest.arrays import Floats, Forest, Ints
+from fireharvest.forest.build.actions import rows_by_name
 from fireharvest.forest.rules import Grid
 from fireharvest.scenario.load import Scenario
 from fireharvest.words import amount, listing, quoted

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from fireharvest.errors import Problem
 from fireharvest.forest.arrays import Forest, weighted_sum
 from fireharvest.forest.build.classes import age_classes, longest_delay, rule_ages, selectors
-from fireharvest.forest.dynamics import Land
 from fireharvest.forest.build.held_at_zero import locked_at_zero
+from fireharvest.forest.build.treatment_warnings import treatment_slips
+from fireharvest.forest.dynamics import Land
 from fireharvest.forest.reach import reachable_states
 from fireharvest.forest.rules import Grid, selected_periods
-from fireharvest.forest.build.treatment_warnings import treatment_slips
 from fireharvest.scenario.curves import read_off
 from fireharvest.scenario.load import Scenario
 from fireharvest.scenario.sections import Classes, Selector
