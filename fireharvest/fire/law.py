@@ -41,6 +41,9 @@ class Fires:
 
     @classmethod
     def of(cls, scenario: Scenario, forest: Forest, seed: int) -> "Fires":
+        if scenario.settings.salvage.shelf_life is not None:
+            message = "only the commands for average fire can take a shelf life; remove it"
+            raise ScenarioError([scenario.problem(message, "salvage", "shelf_life")])
         variability = scenario.settings.fire.variability
         if variability is None:
             message = (

@@ -1,8 +1,8 @@
 """The forest as arrays.
 
-Shapes use N periods, S strata, k age classes, A actions, M regeneration routes and W options on a
-route. Periods and classes count from 0 here, and from 1 wherever a user sees them. Arrays that do
-not change over time are read-only views that repeat one period.
+Shapes use N periods, S strata, k age classes, A actions, D slots of dead wood, M regeneration
+routes and W options on a route. Periods and classes count from 0 here, and from 1 wherever a user
+sees them. Arrays that do not change over time are read-only views that repeat one period.
 """
 
 from dataclasses import dataclass
@@ -96,6 +96,47 @@ class Action:
 
 
 @dataclass(frozen=True)
+class DeadWood:
+    """Burnt timber that keeps. Without `salvage.shelf_life` it has no slots.
+
+    Dead hectares hold wood and no land, and stay in the stratum and class that they burnt in. As
+    period t starts, slot d holds those of period t - 1 - d. They are salvaged then, or move up one
+    slot, or go once no wood is left on them. Those of `burns` start in slot 0, as if of period -1.
+    """
+
+    opening: Floats  # (D, S, k) ha at the start of period `Forest.start`
+    leaves: Floats  # (N, S, k) dead ha in the next period's slot 0, for each roaded ha that burns
+    share: Floats  # (N+1, D, S, k) of the class's volume, yields and revenue that is left
+    allowed: Bools  # (N, D, S, k) whether it may be salvaged
+    payoff: Floats  # (N, D, S, k) per hectare salvaged, net of costs
+    terminal: Floats  # (D, S, k) payoff of a hectare left at the end
+    # (N, S, k) the worth of one that the period leaves, if its prices last and nothing binds
+    unconstrained: Floats
+
+    @classmethod
+    def none(cls, periods: int, shape: tuple[int, ...]) -> "DeadWood":
+        zeros, empty = np.broadcast_to(0.0, (periods, *shape)), np.zeros((periods + 1, 0, *shape))
+        return cls(empty[0], zeros, empty, empty[1:] > 0, empty[1:], empty[0], zeros)
+
+    @property
+    def slots(self) -> int:
+        return len(self.opening)
+
+
+NO_WOOD = np.zeros((0, 1, 1))  # stands for any (D, S, k) array, in a forest with no slots
+
+
+@dataclass(frozen=True)
+class Burns:
+    """What `burns` did to the inventory, roaded or not."""
+
+    share: Floats  # (S, k) of each class that burnt
+    killed: Floats  # (S, k) ha
+    stock_before: float  # m3
+    rows: list[int]  # those that applied to some land
+
+
+@dataclass(frozen=True)
 class Measure:
     """Sums over the forest that the flow rule or a limit sees. Each sum is a tally."""
 
@@ -104,7 +145,8 @@ class Measure:
     per_hectare: Floats  # (those strata, k): a yield or 1, and 0 for classes that are not selected
     is_standing: bool  # over all land at the start of the period
     actions: dict[int, Floats]  # (N, those strata, k) per hectare given each action that counts
-    with_salvage: bool
+    with_salvage: bool  # whether it counts salvage, of either kind
+    salvage: Floats | None = None  # (N, D, those strata, k) per dead hectare salvaged, if any count
 
 
 @dataclass(frozen=True)
@@ -151,7 +193,8 @@ class Forest:
     planting_cost: Floats  # (S,) per hectare that restarts in the stratum
     actions: list[Action]  # the clear-cut, and then the treatments
     burn: Floats  # (N, S, k) share of standing land that burns
-    salvage_share: Floats  # (N, S, k) share of a burnt hectare that is recovered
+    salvage_share: Floats  # (N, S, k) share of a burnt hectare that is recovered at once
+    dead: DeadWood  # in its place, with a shelf life
     routes: Routes
     succession: list[Move]  # by period
     terminal: Floats  # (S, k) payoff of a hectare left at the end
@@ -161,6 +204,7 @@ class Forest:
     roaded_in: Ints  # (lots,) that period; N or more is never
     additions: Floats  # (N, S, k) ha that enter as each period ends
     removals: list[Removal]
+    burns: Burns  # which `inventory` and `unroaded` have had already
     stock_at_true_ages: float  # m3 in the inventory, before it was put in classes
 
     flow: Flow
@@ -248,6 +292,12 @@ def weighted_sum(area: Floats, per_hectare: Floats) -> Floats:
 def stratum_sums(area: Floats, per_hectare: Floats) -> Floats:
     """(..., S): the same, over the age classes alone."""
     sums: Floats = np.einsum("...sk,sk->...s", area, per_hectare)
+    return sums
+
+
+def slot_sums(dead: Floats, per_hectare: Floats) -> Floats:
+    """(..., S): the same for dead hectares, over the slots and the age classes."""
+    sums: Floats = np.einsum("...dsk,dsk->...s", dead, per_hectare)
     return sums
 
 

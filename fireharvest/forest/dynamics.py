@@ -1,15 +1,18 @@
 """Areas, forwards in time. Land arrays may have a leading axis, to follow many futures at once."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from fireharvest.forest.arrays import (
+    NO_WOOD,
     Bools,
     Floats,
     Forest,
     Ints,
     add_up,
+    slot_sums,
     stratum_sums,
     weighted_sum,
 )
@@ -19,14 +22,25 @@ from fireharvest.forest.arrays import (
 class Land:
     roaded: Floats  # (..., S, k) ha
     unroaded: Floats  # (..., lots, S, k) ha
+    dead: Floats = field(default_factory=NO_WOOD.copy)  # (..., D, S, k) ha, as in `DeadWood`
 
     @classmethod
     def opening(cls, forest: Forest) -> "Land":
-        return cls(forest.inventory, forest.unroaded)
+        return cls(forest.inventory, forest.unroaded, forest.dead.opening)
 
     @property
     def standing(self) -> Floats:
         return self.roaded + self.unroaded.sum(-3) if self.unroaded.size else self.roaded
+
+
+class Wood(NamedTuple):
+    """(..., S) m3 of dead wood in one period. Offered, less salvaged, less lost, is left."""
+
+    offered: Floats  # as the period starts
+    salvaged: Floats
+    lost: Floats  # to decay, by the start of the next
+    left: Floats  # of this wood then
+    added: Floats  # by the period's fire, as it is then
 
 
 @dataclass(frozen=True)
@@ -36,7 +50,8 @@ class Step:
     before: Land
     acted: Floats  # (..., A, S, k) ha given each action
     exposed: Floats  # (..., S, k) roaded ha that faced the fire, in their class after treatment
-    salvaged: Floats  # (..., S, k) hectares' worth
+    salvage: Floats  # (..., D, S, k) dead ha that were salvaged
+    salvaged: Floats  # (..., S, k) hectares' worth of timber from that, or from a fixed share
     planted: Floats  # (..., M, W) ha
     earned: Floats  # (..., S) not discounted
     after: Land
@@ -51,9 +66,22 @@ class Step:
         return np.asarray(self.earned.sum(-1))
 
     def taken(self, forest: Forest, period: int) -> Floats:
-        """(..., S, k) hectares' worth of timber that the clear-cut and the treatments took."""
+        """(..., S, k) hectares' worth of green timber: the clear-cut and the treatments."""
         takes = np.array([action.takes[period] for action in forest.actions])
         return np.asarray((self.acted * takes).sum(-3))
+
+    def wood(self, forest: Forest, period: int) -> Wood:
+        now, later = forest.dead.share[period : period + 2] * forest.volume
+        decay = now.copy()
+        decay[:-1] -= later[1:]
+        dead, after = self.before.dead, self.after.dead
+        return Wood(
+            offered=slot_sums(dead, now),
+            salvaged=slot_sums(self.salvage, now),
+            lost=slot_sums(dead - self.salvage, decay),
+            left=slot_sums(after[..., 1:, :, :], later[1:]),
+            added=slot_sums(after[..., :1, :, :], later[:1]),
+        )
 
     def figures(self, forest: Forest, period: int) -> dict[str, float]:
         """The period's sums. Area burnt and growing stock include unroaded land."""
@@ -74,6 +102,8 @@ class Policy:
     acts: Floats | Bools  # (N, A, S, k) share of each class that is given each action
     mix: Floats  # (N, M, W) share of each route's land that goes to each target
     removing: Floats  # (removals,) ha to take, if they are there
+    # (N, D, S, k) share of each slot's dead hectares that is salvaged
+    salvage: Floats | Bools = field(default_factory=NO_WOOD.copy)
 
 
 @dataclass(frozen=True)
@@ -116,16 +146,19 @@ def step_forward(
     removing: Floats,
     totals: Floats,
     burn: Floats | None = None,
+    salvage: Floats | None = None,
 ) -> Step:
-    """One period: actions, fire, salvage, regeneration, succession, roading and land changes.
+    """One period: actions and salvage, fire, regeneration, succession, roading and land changes.
 
-    Fire is the average unless `burn` is given. The period's entries of `totals` are filled in.
+    `salvage` is the (..., D, S, k) dead ha to take, and by default none. Fire is the average
+    unless `burn` is given. The period's entries of `totals` are filled in.
     """
     routes = forest.routes
     burn = forest.burn[period] if burn is None else burn
     exposed, cleared = act(forest, period, land.roaded, acted)
     roaded, burnt = _burn_and_age(exposed, burn)
-    salvaged = burnt * forest.salvage_share[period]
+    salvage = np.zeros(land.dead.shape) if salvage is None else salvage
+    dead = _decay(forest, period, land.dead, salvage, burnt)
 
     planted = (cleared + on_routes(forest, routes.after_fire[period], burnt))[..., None] * mix
     restarting = add_up(routes.targets, planted, len(forest.strata))
@@ -142,17 +175,29 @@ def step_forward(
         unroaded[..., opened, :, :] = 0
     _change_land(forest, period, roaded, removing, totals)
 
-    measure(forest, period, totals, land.standing, acted, salvaged)
-    earned = stratum_sums(salvaged, forest.payoff[period]) - restarting * forest.planting_cost
+    if forest.dead.slots:
+        salvaged = np.einsum("...dsk,dsk->...sk", salvage, forest.dead.share[period])
+        measure(forest, period, totals, land.standing, acted, salvage=salvage)
+        earned = slot_sums(salvage, forest.dead.payoff[period])
+    else:
+        salvaged = burnt * forest.salvage_share[period]
+        measure(forest, period, totals, land.standing, acted, salvaged)
+        earned = stratum_sums(salvaged, forest.payoff[period])
+    earned = earned - restarting * forest.planting_cost
     for a, action in enumerate(forest.actions):
         earned += stratum_sums(acted[..., a, :, :], action.payoff[period])
-    return Step(land, acted, exposed, salvaged, planted, earned, Land(roaded, unroaded))
+    return Step(
+        land, acted, exposed, salvage, salvaged, planted, earned, Land(roaded, unroaded, dead)
+    )
 
 
 def finish(forest: Forest, land: Land, totals: Floats) -> Floats:
     """Fill in the totals of period N+1, and return the terminal payoff."""
     measure(forest, forest.periods, totals, land.standing)
-    return weighted_sum(land.roaded, forest.terminal)
+    payoff = weighted_sum(land.roaded, forest.terminal)
+    if forest.dead.slots:
+        return np.asarray(payoff + slot_sums(land.dead, forest.dead.terminal).sum(-1))
+    return payoff
 
 
 def follow(forest: Forest, policy: Policy, keep_steps: bool = False) -> Course:
@@ -161,20 +206,30 @@ def follow(forest: Forest, policy: Policy, keep_steps: bool = False) -> Course:
     land, by_stratum = Land.opening(forest), np.zeros(len(forest.strata))
     for t in range(forest.start, forest.periods):
         acted = land.roaded * policy.acts[t]
-        step = step_forward(forest, t, land, acted, policy.mix[t], policy.removing, totals)
+        salvage = land.dead * policy.salvage[t] if forest.dead.slots else None
+        step = step_forward(
+            forest, t, land, acted, policy.mix[t], policy.removing, totals, None, salvage
+        )
         payoffs[t], land = step.payoff, step.after
         by_stratum += forest.weights[t] * step.earned
         if keep_steps:
             steps.append(step)
     payoffs[-1] = finish(forest, land, totals)
     by_stratum += forest.weights[-1] * stratum_sums(land.roaded, forest.terminal)
+    by_stratum += forest.weights[-1] * slot_sums(land.dead, forest.dead.terminal)
     return Course(payoffs, totals, steps, by_stratum)
 
 
 def taken_up(forest: Forest, period: int, land: Land, history: Floats) -> Forest:
     """The forest from a later period on, with its land then and the totals so far."""
+    dead = replace(forest.dead, opening=land.dead) if forest.dead.slots else forest.dead
     return replace(
-        forest, start=period, inventory=land.roaded, unroaded=land.unroaded, history=history
+        forest,
+        start=period,
+        inventory=land.roaded,
+        unroaded=land.unroaded,
+        dead=dead,
+        history=history,
     )
 
 
@@ -189,8 +244,12 @@ def measure(
     standing: Floats,
     acted: Floats | None = None,
     salvaged: Floats | None = None,
+    salvage: Floats | None = None,
 ) -> None:
-    """Fill in each tally's total for one period."""
+    """Fill in each tally's total for one period.
+
+    `salvaged` is the hectares' worth of a fixed share, and `salvage` the dead ha that are taken.
+    """
     tallied = forest.by_tally(totals)[..., period]
     tallied[...] = 0
     for m in forest.measures:
@@ -199,16 +258,27 @@ def measure(
             counted += [(acted[..., a, :, :], adds[period]) for a, adds in m.actions.items()]
         if salvaged is not None and m.with_salvage:
             counted.append((salvaged, m.per_hectare))
-        if sums := [stratum_sums(area[..., m.strata, :], adds) for area, adds in counted]:
+        sums = [stratum_sums(area[..., m.strata, :], adds) for area, adds in counted]
+        if salvage is not None and m.salvage is not None:
+            sums.append(slot_sums(salvage[..., m.strata, :], m.salvage[period]))
+        if sums:
             tallied += add_up(m.tally, sum(sums[1:], sums[0]), forest.tallies)
 
 
 def count_expected(
-    forest: Forest, period: int, totals: Floats, land: Land, acted: Floats, exposed: Floats
+    forest: Forest,
+    period: int,
+    totals: Floats,
+    land: Land,
+    acted: Floats,
+    exposed: Floats,
+    salvage: Floats | None = None,
 ) -> None:
-    """Fill in a period's totals, with the salvage of an average fire."""
+    """Fill in a period's totals before its fire. A fixed share of salvage counts at its average."""
     if period == forest.periods:
         measure(forest, period, totals, land.standing)
+    elif forest.dead.slots:
+        measure(forest, period, totals, land.standing, acted, salvage=salvage)
     else:
         salvaged = exposed * (forest.burn[period] * forest.salvage_share[period])
         measure(forest, period, totals, land.standing, acted, salvaged)
@@ -240,6 +310,18 @@ def _burn_and_age(area: Floats, burn: Floats) -> tuple[Floats, Floats]:
     older[..., 0] = 0
     older[..., -1] += survivors[..., -1]
     return older, burnt
+
+
+def _decay(forest: Forest, period: int, dead: Floats, salvage: Floats, burnt: Floats) -> Floats:
+    """(..., D, S, k): the dead hectares as the next period starts."""
+    slots, lead = forest.dead.slots, burnt.shape[:-2]
+    assert dead.shape[-3] == salvage.shape[-3] == slots
+    after = np.empty((*lead, slots, *forest.volume.shape))
+    if slots:
+        np.multiply(burnt, forest.dead.leaves[period], out=after[..., 0, :, :])
+        np.subtract(dead[..., :-1, :, :], salvage[..., :-1, :, :], out=after[..., 1:, :, :])
+        after[..., 1:, :, :] *= forest.dead.share[period + 1, 1:] > 0
+    return after
 
 
 def succeed(forest: Forest, period: int, area: Floats) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fireharvest.forest.arrays import Bools, Floats, Forest, Ints
+from fireharvest.forest.arrays import Bools, Floats, Forest, Ints, once
 from fireharvest.forest.dynamics import Land, finish, opening_totals, step_forward
 
 
@@ -25,7 +25,7 @@ def reachable_states(forest: Forest) -> Bools:
         states[removal.period + 1, removal.stratum, removal.age_class] = True
     unroaded, totals = forest.unroaded, opening_totals(forest)
     for t in range(forest.periods):
-        land = Land(states[t].astype(float), np.sign(unroaded))
+        land = Land(states[t].astype(float), np.sign(unroaded), forest.dead.opening)
         some = land.roaded * forest.allowed(t) / (len(forest.actions) + 1)
         after = step_forward(
             forest, t, land, some, forest.routes.shares, _none(forest), totals
@@ -41,6 +41,8 @@ def decided_states(forest: Forest) -> Bools:
     decided = np.zeros(len(forest.strata), bool)
     for action in forest.actions:
         decided |= (states[:-1] & action.allowed).any((0, 2))
+    if forest.dead.slots:
+        decided |= (states[:-1] & (once(forest.dead.leaves) > 0)).any((0, 2))
     decided[routes.source[routes.is_choice]] = True
     decided[[removal.stratum for removal in forest.removals]] = True
     source, target = links(forest)
@@ -61,14 +63,18 @@ def links(forest: Forest) -> tuple[Ints, Ints]:
 
 
 def background(forest: Forest, states: Bools) -> Background:
-    """Run the dynamics with no action, handing land over as it reaches a modelled stratum."""
+    """Run the dynamics with no action, handing land over as it reaches a modelled stratum.
+
+    All dead wood is the LP's, since a stratum that can leave any has a decision.
+    """
+    no_wood = np.zeros(forest.dead.opening.shape)
     modelled = np.asarray(states.any((0, 2)))[:, None]
     entering = np.zeros(states.shape)
     payoffs, totals = np.zeros(forest.periods + 1), opening_totals(forest)
     land, idle = Land.opening(forest), np.zeros((len(forest.actions), *forest.volume.shape))
     for t in range(forest.start, forest.periods + 1):
         entering[t] = land.roaded * modelled
-        land = Land(land.roaded - entering[t], land.unroaded)
+        land = Land(land.roaded - entering[t], land.unroaded, no_wood)
         if t == forest.periods:
             payoffs[t] = finish(forest, land, totals)
         elif land.roaded.any() or land.unroaded.any():

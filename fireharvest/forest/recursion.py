@@ -5,11 +5,11 @@ earns in one period. The steps take values and prices with a leading axis, for m
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from fireharvest.forest.arrays import Bools, Floats, Forest, Measure
+from fireharvest.forest.arrays import NO_WOOD, Bools, Floats, Forest, Measure
 from fireharvest.forest.dynamics import Policy
 
 
@@ -17,10 +17,11 @@ from fireharvest.forest.dynamics import Policy
 class Ahead:
     """What land is worth once the period's actions are over, and before its fire."""
 
-    burnt: Floats  # (S, k) if it burns: its salvage, and its restart
+    burnt: Floats  # (S, k) if it burns: its salvage or dead wood, and its restart
     survives: Floats  # (S, k)
     restart: Floats  # (M,) of cleared land on each route
     mix: Floats  # (M, W) the best regeneration
+    keep: Floats  # (D, S, k) of a dead hectare that was not salvaged, whatever the fire
 
     def hold(self, burn: Floats) -> Floats:
         hold = (self.burnt - self.survives) * burn
@@ -35,6 +36,13 @@ class Options:
     acts: Floats  # (A, S, k) if it is given each action; -inf where it may not be
     hold: Floats  # (S, k) if it is left to grow or burn
     mix: Floats  # (M, W) the best regeneration
+    # (D, S, k) of a dead hectare: if it is salvaged, with -inf where it may not be, and if not
+    salvage: Floats = field(default_factory=NO_WOOD.copy)
+    keep: Floats = field(default_factory=NO_WOOD.copy)
+
+    @property
+    def best_dead(self) -> Floats:
+        return np.maximum(self.salvage, self.keep)
 
     @property
     def cut(self) -> Floats:
@@ -63,16 +71,22 @@ def step_back(
     later: Floats,
     prices: Floats | None = None,
     count_payoffs: bool = True,
+    later_dead: Floats | None = None,
 ) -> Options:
-    """One period, given the (S, k) values of the next.
+    """One period, given the next one's (S, k) values and its (D, S, k) values of dead hectares.
 
-    hold = p * (fraction * payoff + restart(after_fire)) + (1 - p) * alpha * later[next class]
+    hold = p * (fraction * wood + restart(after_fire)) + (1 - p) * alpha * later[next class]
     act  = its payoff + restart(its route), or its payoff + hold[the class that it leads to]
+    dead = the payoff of salvage, or alpha * later_dead[next slot]
+
+    `wood` is the payoff of a cut or, with a shelf life, alpha * later_dead[slot 0]. Without
+    `later_dead`, dead hectares are worth nothing in the next period.
     """
-    ahead = look_ahead(forest, period, later, prices, count_payoffs)
+    ahead = look_ahead(forest, period, later, prices, count_payoffs, later_dead)
     hold = ahead.hold(forest.burn[period])
     acts = action_values(forest, period, hold, ahead.restart, prices, count_payoffs)
-    return Options(acts, hold, ahead.mix)
+    salvage = salvage_values(forest, period, prices, count_payoffs)
+    return Options(acts, hold, ahead.mix, salvage, ahead.keep)
 
 
 def look_ahead(
@@ -81,6 +95,7 @@ def look_ahead(
     later: Floats,
     prices: Floats | None = None,
     count_payoffs: bool = True,
+    later_dead: Floats | None = None,
 ) -> Ahead:
     routes, later = forest.routes, before_succession(forest, period, later)
     planting_cost = forest.planting_cost if count_payoffs else 0
@@ -92,12 +107,22 @@ def look_ahead(
     restart = (mix * targets).sum(-1)
 
     # In place, since decomposition spends much of its time here.
-    burnt = np.multiply(forest.payoff[period], count_payoffs, out=np.empty(later.shape))
-    for measure, price in _priced(forest, prices, lambda measure: measure.with_salvage):
-        burnt[..., measure.strata, :] += price * measure.per_hectare
-    burnt *= forest.salvage_share[period]
+    burnt, dead = np.empty(later.shape), forest.dead
+    keep = np.zeros((*later.shape[:-2], *dead.opening.shape))
+    if not dead.slots:
+        np.multiply(forest.payoff[period], count_payoffs, out=burnt)
+        for measure, price in _priced(forest, prices, lambda measure: measure.with_salvage):
+            burnt[..., measure.strata, :] += price * measure.per_hectare
+        burnt *= forest.salvage_share[period]
+    elif later_dead is None:
+        burnt[...] = 0
+    else:
+        np.multiply(later_dead[..., 0, :, :], dead.leaves[period], out=burnt)
+        burnt *= forest.alpha
+        lasts = dead.share[period + 1, 1:] > 0
+        np.multiply(later_dead[..., 1:, :, :], forest.alpha, out=keep[..., :-1, :, :], where=lasts)
     burnt += restart[..., routes.after_fire[period]]
-    return Ahead(burnt, one_class_on(later, forest.alpha), restart, mix)
+    return Ahead(burnt, one_class_on(later, forest.alpha), restart, mix, keep)
 
 
 def unroaded_ahead(forest: Forest, period: int, later: Floats) -> tuple[Floats, Floats]:
@@ -134,6 +159,21 @@ def action_values(
     return acts
 
 
+def salvage_values(
+    forest: Forest, period: int, prices: Floats | None = None, count_payoffs: bool = True
+) -> Floats:
+    """(D, S, k): what a dead hectare earns if it is salvaged, and -inf where it may not be."""
+    dead = forest.dead
+    worth = np.empty((*(() if prices is None else prices.shape[:-1]), *dead.opening.shape))
+    if dead.slots:
+        np.multiply(dead.payoff[period], count_payoffs, out=worth)
+        for measure, price in _priced(forest, prices, lambda measure: measure.salvage is not None):
+            assert measure.salvage is not None
+            worth[..., measure.strata, :] += price[..., None, :, :] * measure.salvage[period]
+        np.copyto(worth, -np.inf, where=~dead.allowed[period])
+    return worth
+
+
 def standing_value(forest: Forest, prices: Floats, onto: Floats | None = None) -> Floats:
     """(S, k): what a hectare earns just by standing as a period starts, added `onto` a value."""
     value = np.zeros((*prices.shape[:-1], *forest.volume.shape)) if onto is None else onto
@@ -161,28 +201,39 @@ def best_policy(
     prices: Floats,
     count_payoffs: bool = True,
     values: Floats | None = None,
+    dead_values: Floats | None = None,
 ) -> Policy:
     """The best policy for every hectare, when each total earns a price in present value.
 
     If `values` (N+1, S, k) is given, its NaNs are filled with each hectare's worth in its own
-    period's money, and its other entries are taken as known.
+    period's money, and its other entries are taken as known. So with (N+1, D, S, k) `dead_values`.
     """
     current = prices / forest.weights[forest.total_periods()]
     by_tally = forest.by_tally(current)
     acts = np.zeros((forest.periods, len(forest.actions), *forest.volume.shape), bool)
     mix = np.zeros((forest.periods, *forest.routes.shares.shape))
     removing = np.zeros(len(forest.removals))
-    value = forest.terminal * count_payoffs
+    salvage = np.zeros(forest.dead.allowed.shape, bool)
+    value, dead = forest.terminal * count_payoffs, forest.dead.terminal * count_payoffs
     for period in range(forest.periods, forest.start - 1, -1):
         if period < forest.periods:
-            options = step_back(forest, period, value, by_tally[:, period], count_payoffs)
+            options = step_back(forest, period, value, by_tally[:, period], count_payoffs, dead)
             value, mix[period] = options.choose(acts[period]), options.mix
+            np.greater(options.salvage, options.keep, out=salvage[period])
+            dead = options.best_dead
         value = standing_value(forest, by_tally[:, period], value)
         if period > forest.start:
             _offer_removals(forest, period - 1, current, value, removing)
         if values is not None:
-            value = values[period] = np.where(np.isnan(values[period]), value, values[period])
-    return Policy(acts, mix, removing)
+            value = _filled(values[period], value)
+        if dead_values is not None:
+            dead = _filled(dead_values[period], dead)
+    return Policy(acts, mix, removing, salvage)
+
+
+def _filled(known: Floats, found: Floats) -> Floats:
+    np.copyto(known, found, where=np.isnan(known))
+    return known
 
 
 def _priced(

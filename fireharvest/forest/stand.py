@@ -9,7 +9,7 @@ import numpy as np
 from fireharvest.errors import SolverError
 from fireharvest.forest.arrays import Bools, Floats, Forest, Ints, Move, add_up
 from fireharvest.forest.dynamics import on_routes
-from fireharvest.forest.recursion import step_back
+from fireharvest.forest.recursion import Options, step_back
 
 MOST_ITERATIONS = 200
 MOST_SWEEPS = 300
@@ -34,7 +34,7 @@ def best_stands(forest: Forest, period: int) -> BestStands:
     value = np.zeros(forest.volume.shape) if only_ages else _swept(forest, period)
     acts = np.zeros((len(forest.actions), *value.shape), bool)
     for iteration in range(MOST_ITERATIONS):
-        options = step_back(forest, period, value)
+        options = stand_options(forest, period, value)
         gain = options.choose(acts) - value
         most = gain.max() if iteration else np.abs(gain).max()  # a policy's value can only rise
         if most <= (1e-13 if only_ages else 1e-12) * np.abs(value).max():
@@ -43,6 +43,18 @@ def best_stands(forest: Forest, period: int) -> BestStands:
         if iteration and np.array_equal(previous, value):
             return BestStands(value, acts, options.mix)
     raise SolverError("The stand values did not converge. Try a higher discount rate.")
+
+
+def stand_options(forest: Forest, period: int, value: Floats) -> Options:
+    """A step back, in which wood that burns has its best use at the same period's settings."""
+    dead = np.broadcast_to(forest.dead.unconstrained[period], forest.dead.opening.shape)
+    return step_back(forest, period, value, later_dead=dead)
+
+
+def _burnt_wood(forest: Forest, period: int) -> Floats:
+    """(S, k): what the timber of a hectare that burns is worth."""
+    later = forest.dead.leaves[period] * forest.dead.unconstrained[period]
+    return np.asarray(forest.salvage_share[period] * forest.payoff[period] + forest.alpha * later)
 
 
 def stand_values(forest: Forest, period: int) -> Floats:
@@ -78,7 +90,7 @@ def _swept(forest: Forest, period: int) -> Floats:
     value = np.zeros(forest.volume.shape)
     sweeps = math.ceil(math.log(1e-16) / math.log(max(forest.alpha, 1e-16))) + len(forest.ages)
     for _ in range(sweeps if sweeps <= MOST_SWEEPS else 0):
-        value = step_back(forest, period, value).best
+        value = stand_options(forest, period, value).best
     return value
 
 
@@ -109,7 +121,7 @@ def _evaluate(forest: Forest, period: int, acts: Bools, mix: Floats) -> Floats:
         cleared += only(chosen) @ routed(action.route[period])
         earned += (chosen * action.payoff[period]).ravel()
     cleared += exposed @ only(burn) @ routed(routes.after_fire[period])
-    earned += exposed @ (burn * (forest.salvage_share[period] * forest.payoff[period]).ravel())
+    earned += exposed @ (burn * _burnt_wood(forest, period).ravel())
     earned -= cleared @ (mix * forest.planting_cost[routes.targets]).sum(1)
 
     grown = exposed @ matrix(states, states + (states % shape[1] < shape[1] - 1), 1 - burn)
@@ -130,9 +142,9 @@ def _evaluate_by_age(forest: Forest, period: int, acts: Bools, mix: Floats) -> F
     carried = ~cut * (1 - burn) * forest.alpha  # to the next class
     stays = 1 / (1 - carried[:, -1])  # the oldest class carries into itself
     planting = (mix * forest.planting_cost[routes.targets]).sum(1)
+    payoff = cut * forest.payoff[period] + burnt * _burnt_wood(forest, period)
 
     def earned(restart: Floats) -> Floats:
-        payoff = forest.payoff[period] * (cut + burnt * forest.salvage_share[period])
         after_fire = routes.after_fire[period]
         total: Floats = payoff + cut * restart[after_harvest] + burnt * restart[after_fire]
         return total

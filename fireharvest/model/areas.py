@@ -59,8 +59,8 @@ class Area:
     def at(self, place: Ints) -> "Area":
         return replace(self, place=place)
 
-    def next_period(self) -> "Area":
-        return replace(self, period=self.period + 1)
+    def next_period(self, by: int = 1) -> "Area":
+        return replace(self, period=self.period + by)
 
     def moved(self, moves: list[Move]) -> tuple["Area", "Area"]:
         """By each period's move: the terms as they arrive, and those that are at no source."""

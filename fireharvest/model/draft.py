@@ -68,6 +68,10 @@ class Draft(TotalsDraft):
         self.acted: list[Variables] = []  # (N, S, k) for each action, once it is offered
         self.uncut: Variables = np.full(states.shape, None)
         self.planted: Variables = np.full((forest.periods, *forest.routes.shares.shape), None)
+        self.salvaged: Variables = np.full(forest.dead.allowed.shape, None)
+        # (N+1, S, k) dead wood that is never taken, by the period in which it is first on offer
+        self.unsalvaged: Variables = np.full(states.shape, None)
+        self.dead_balances: list[Any] = []  # one for each of those
 
         # The ledgers, in the order in which land passes through them in a period.
         self.standing = Area.none()  # as the period starts, under each of its uses

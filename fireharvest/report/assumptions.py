@@ -7,13 +7,13 @@ from typing import Any
 from fireharvest.scenario.fire import FIRST_CALENDAR_YEAR, LEVEL_YEARS, FireRate, Variability
 from fireharvest.scenario.limits import Band, Counted, Flow, Limit
 from fireharvest.scenario.load import Scenario
+from fireharvest.scenario.salvage import SalvageSettings
 from fireharvest.scenario.schema import (
     Conversion,
     GrowthSettings,
     HarvestSettings,
     Horizon,
     RegenerationSettings,
-    SalvageSettings,
     Settings,
     Succession,
     Treatment,

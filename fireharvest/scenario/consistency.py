@@ -8,6 +8,7 @@ from fireharvest.scenario.fire import FIRST_CALENDAR_YEAR, years_from_start
 from fireharvest.scenario.inventory import Inventory
 from fireharvest.scenario.layers import FIRE_RATES, Tree
 from fireharvest.scenario.limits import Band
+from fireharvest.scenario.salvage import SALVAGE
 from fireharvest.scenario.schema import RULES, Settings
 from fireharvest.scenario.sections import Place, Selector
 from fireharvest.scenario.values import rate
@@ -47,6 +48,27 @@ def contradictions(tree: Tree, settings: Settings | None, regions: list[str]) ->
             yield message, ("land_changes", index, "region")
     yield from _rows_that_change_nothing(settings)
     yield from _trends_without_dates(settings)
+    yield from _salvage_without_shelf_life(settings)
+
+
+def _salvage_without_shelf_life(settings: Settings) -> Iterator[Finding]:
+    """Without one, salvage is no decision, and a treatment may have its name."""
+    salvage = settings.salvage
+    namesakes = [n for n, row in enumerate(settings.treatments) if name_key(row.name) == SALVAGE]
+    if salvage.shelf_life is not None:
+        message = f"with `salvage.shelf_life`, `{SALVAGE}` means dead wood; choose another name"
+        yield from ((message, ("treatments", index, "name")) for index in namesakes)
+        return
+    needs = "needs a forest-wide `salvage.shelf_life`, which makes salvage a decision; add one"
+    if salvage.cost is not None:
+        yield f"this {needs}, or remove it", ("salvage", "cost")
+    for index, rule in enumerate(salvage.rules):
+        for key in sorted(rule.model_fields_set & {"shelf_life", "cost"}):
+            yield f"this {needs}, or remove it", ("salvage", "rules", index, key)
+    for index, limit in enumerate(settings.limits):
+        for part, path in ((limit, ()), (limit.of, ("of",))):
+            if part and SALVAGE in (part.treatment or ()) and not namesakes:
+                yield f"`treatment: {SALVAGE}` {needs}", ("limits", index, *path, "treatment")
 
 
 def _trends_without_dates(settings: Settings) -> Iterator[Finding]:
@@ -177,6 +199,7 @@ def _money_without_value(settings: Settings) -> Iterator[Finding]:
         ("regions",): any(region.harvest_cost for region in settings.regions.values()),
         ("regeneration", "planting_cost"): any(settings.regeneration.planting_cost.values()),
         ("treatments",): any(row.cost for row in settings.treatments),
+        ("salvage",): any(part.cost for part in (settings.salvage, *settings.salvage.rules)),
         ("value_curves",): bool(settings.value_curves),
         ("harvest",): any(part.price is not None for part in (harvest, *harvest.rules)),
     }

@@ -47,7 +47,7 @@ class Counted(Classes):
     yield_name: YieldName | None = Field(
         None, alias="yield", description="The named yield that is counted. Default: volume."
     )
-    treatment: Actions | None = about("Count only these treatments, or `clear_cut`.")
+    treatment: Actions | None = about("Count only these treatments, `clear_cut` or `salvage`.")
 
     @property
     def counts(self) -> str:

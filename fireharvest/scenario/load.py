@@ -18,6 +18,7 @@ from fireharvest.scenario.inventory import (
 )
 from fireharvest.scenario.layers import Tree, apply_override, read_layers
 from fireharvest.scenario.messages import validate
+from fireharvest.scenario.salvage import SALVAGE
 from fireharvest.scenario.schema import CLEAR_CUT, ROWS, RULES, SECTIONS, Settings
 from fireharvest.scenario.sections import Section
 from fireharvest.scenario.tables import Table, as_rows, find_table, names_a_file, read_columns
@@ -30,7 +31,7 @@ CURVES = {"volume_curves": "volume", "value_curves": "value", "terminal_curves":
 UNDISCOUNTED = {"discount_rate": 0.0, "terminal": "none", "terminal_curves": {}}
 COLUMNS_WITH_LISTS = (
     *("region", "zone", "type", "after_harvest", "after_fire", "price"),
-    *("of", "each", "treatment", "becomes", "trend"),
+    *("of", "each", "treatment", "becomes", "trend", "shelf_life"),
 )
 
 
@@ -183,7 +184,7 @@ class _Loader:
         rows = self.tree.get("treatments")
         rows = rows if isinstance(rows, list) else []
         given = [row.get("name") for row in rows if isinstance(row, dict)]
-        names = [CLEAR_CUT, *(name for name in given if isinstance(name, str))]
+        names = [CLEAR_CUT, *(name for name in given if isinstance(name, str)), SALVAGE]
         self.names["treatment"] = Names(names, "treatment {} is not listed under `treatments`")
 
     def declare_places(self, table: Table | None) -> None:

@@ -1,4 +1,4 @@
-"""The keys of the scenario file. Those of fire, the flow rule and limits have their own files."""
+"""The keys of the scenario file. Those of fire, salvage, flow and limits have their own files."""
 
 from typing import Annotated, Any
 
@@ -7,6 +7,7 @@ from pydantic import ValidationInfo, field_validator
 from fireharvest.scenario import values
 from fireharvest.scenario.fire import Fire, FireRule
 from fireharvest.scenario.limits import Flow, Limit
+from fireharvest.scenario.salvage import Burn, Salvage, SalvageRule
 from fireharvest.scenario.sections import Place, Section, Selector, about, required
 from fireharvest.scenario.values import (
     Amount,
@@ -121,19 +122,6 @@ class Growth(GrowthSettings):
     rules: list[GrowthRule] = about("Exceptions. Later rules win.", [])
 
 
-class SalvageSettings(Section):
-    fraction: Share | None = about("Share of the burnt volume that is recovered. Default 0.")
-
-
-class SalvageRule(Selector, SalvageSettings):
-    pass
-
-
-class Salvage(SalvageSettings):
-    in_flow: Flag = about("Whether salvage counts in the flow rule and volume limits.", False)
-    rules: list[SalvageRule] = about("Exceptions. Later rules win.", [])
-
-
 class HarvestSettings(Section):
     allowed: Flag | None = about("Whether land may be cut or salvaged. Default true.")
     min_age: Amount | None = about("Youngest age that may be cut.")
@@ -235,6 +223,7 @@ class Settings(Section):
     land_changes: list[LandChange] = about("Land that is added or removed.", [])
     fire: Fire = about("One of annual_rate, return_interval and period_rate. Default: no fire.")
     salvage: Salvage = about("What is recovered from burnt land.")
+    burns: list[Burn] = about("Fires that the inventory does not show yet.", [])
     harvest: Harvest = about("Where and when land may be cut, and the price of timber.")
     regeneration: Regeneration = about("What cut and burnt land restarts as.")
     treatments: list[Treatment] = about("What may be done to a stand besides a clear-cut.", [])
@@ -255,6 +244,7 @@ ROWS: dict[str, type[Section]] = {
     "limits": Limit,
     "treatments": Treatment,
     "succession": Succession,
+    "burns": Burn,
 }
 RULES: dict[str, type[Place]] = {
     "growth": GrowthRule,

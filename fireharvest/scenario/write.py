@@ -7,7 +7,7 @@ import yaml
 
 from fireharvest.scenario.load import Scenario
 from fireharvest.scenario.schema import ROWS, RULES, InventoryRow, Settings, TableFile
-from fireharvest.scenario.values import NAME
+from fireharvest.scenario.values import NAME, NOT_NEGATIVE
 
 # A bare number of 1 or more under these keys is taken for a mistyped percentage.
 PERCENTAGES = (
@@ -106,10 +106,15 @@ def json_schema() -> dict[str, Any]:
         ("Limit", "of", [FOREST]),
     ):
         sections[name]["properties"][key] = _or(sections[name]["properties"][key], *others)
+    for name in ("Salvage", "SalvageRule"):
+        life = sections[name]["properties"]
+        life["shelf_life"] = _or(life["shelf_life"], NOT_NEGATIVE)
+    for key in ("from_period", "to_period"):  # known only so that they can be refused
+        del sections["Burn"]["properties"][key]
     for key in RULES:
         section = sections[key.capitalize()]["properties"]
         section["rules"] = _or(section["rules"], *file)
-    for name in ("InventoryRow", "LandChange"):  # a zone's name is a key of theirs
+    for name in ("InventoryRow", "LandChange", "Burn"):  # a zone's name is a key of theirs
         sections[name]["additionalProperties"] = NAME
     del sections["Horizon"]["required"]
     del schema["required"]

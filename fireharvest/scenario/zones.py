@@ -12,6 +12,8 @@ from fireharvest.tables.source import Reading, locate, located
 from fireharvest.words import natural_order, quoted
 
 MOST_ZONES = 30
+# Files from before these keys may have zones of their names. In a row, the zone is then meant.
+LATER_KEYS = ("trend", "shelf_life", "on_average")
 # Of the tables that gain a column for each zone. The columns of input tables are taken too.
 OUTPUT_COLUMNS = """
     amount breach burnt_area cause cutting_age fire_loss from_type growing_stock harvest_area
@@ -32,7 +34,7 @@ def zone_names(tree: Tree, where: str) -> list[str]:
     if len(given) > MOST_ZONES:
         raise refuse(f"found {len(given)}, over the limit of {MOST_ZONES} zones", "zones", where)
     rows: list[type[Section]] = [InventoryRow, *ROWS.values(), *RULES.values()]
-    inputs = (key for row in rows for key in row.by_key())
+    inputs = (key for row in rows for key in row.by_key() if key not in LATER_KEYS)
     taken = {_as_header(column): column for column in (*inputs, *OUTPUT_COLUMNS)}
     names, problems = [], []
     for item in given:

@@ -80,11 +80,12 @@ class Goal:
         requirements: Requirements,
         duals: Floats,
         values: Floats | None = None,
+        dead_values: Floats | None = None,
     ) -> float:
         """No plan beats the best policy at these prices, with its surpluses paid for."""
         own = duals[: len(requirements)]
         prices = requirements.prices(own, forest.total_count)
-        course = follow(forest, best_policy(forest, prices, self.payoffs, values))
+        course = follow(forest, best_policy(forest, prices, self.payoffs, values, dead_values))
         earned = float((own * requirements.surplus(course.totals)).sum()) - self.owed(duals)
         return self.payoffs * course.present_value(forest) + earned
 

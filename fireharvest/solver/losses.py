@@ -43,7 +43,8 @@ def _under(plan: Plan, prices: Prices) -> tuple[Floats, Floats]:
     value[last, 1:] = standing_value(forest, earnings[:, last])
     for t in range(last, -1, -1):
         if t < last:
-            ahead = look_ahead(forest, t, value[t + 1, 0], earnings[:, t], prices.count_payoffs)
+            now, dead = earnings[:, t], prices.dead_values[t + 1]
+            ahead = look_ahead(forest, t, value[t + 1, 0], now, prices.count_payoffs, dead)
             loss[t, 0] = ahead.survives - ahead.burnt
             survives, loss[t, 1:] = unroaded_ahead(forest, t, value[t + 1, 1:])
             value[t, 1:] = survives - forest.burn[t] * loss[t, 1:]

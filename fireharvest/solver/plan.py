@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fireharvest.errors import SolverError
-from fireharvest.forest.arrays import Floats, Forest
+from fireharvest.forest.arrays import NO_WOOD, Floats, Forest
 from fireharvest.forest.dynamics import Course, Policy, as_shares, follow, planned_removals
 from fireharvest.solver.goals import Goal
 from fireharvest.solver.requirements import Requirements
@@ -24,6 +24,7 @@ class Proof:
     # For a model with the user's own constraints, which the recursion knows nothing of:
     bound: float | None = None
     known_values: Floats | None = None  # (N+1, S, k) shadow values; NaN in empty classes
+    known_dead: Floats | None = None  # (N+1, D, S, k) the same of dead hectares
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Prices:
     weight: float  # in the shadow values, which are a sum over such prices
     duals: Floats  # (rows,) present value of easing each requirement by one unit
     values: Floats  # (N+1, S, k) each in its own period's money
+    dead_values: Floats  # (N+1, D, S, k) the same of dead hectares
     count_payoffs: bool
 
 
@@ -78,18 +80,26 @@ class Plan:
         return sum((part.weight * part.values for part in self.prices[1:]), self.dual_values)
 
     @cached_property
+    def dead_values(self) -> Floats:
+        """(N+1, D, S, k) the same of dead hectares."""
+        return np.asarray(np.sum([part.weight * part.dead_values for part in self.prices], 0))
+
+    @cached_property
     def area(self) -> Floats:
         """(N+1, S, k) roaded ha at the start of each period."""
         steps = self.course.steps
         return np.array([*(step.before.roaded for step in steps), steps[-1].after.roaded])
 
 
-def policy_from_areas(forest: Forest, acted: Floats, area: Floats, planted: Floats) -> Policy:
+def policy_from_areas(
+    forest: Forest, acted: Floats, area: Floats, planted: Floats, salvage: Floats = NO_WOOD
+) -> Policy:
+    """`salvage` is in shares already."""
     routes = forest.routes
     chosen = as_shares(planted, planted.sum(-1, keepdims=True), routes.shares)
     mix = np.where(routes.is_choice[:, None], chosen, routes.shares)
     whole = np.maximum(area, acted.sum(-3))[..., None, :, :]
-    return Policy(as_shares(acted, whole), mix, planned_removals(forest))
+    return Policy(as_shares(acted, whole), mix, planned_removals(forest), salvage)
 
 
 def checked(
@@ -102,13 +112,15 @@ def checked(
     for proof in answer.proofs:
         goal, duals = proof.goal, proof.goal.valid_duals(requirements, proof.duals)
         values = np.full((forest.periods + 1, *forest.volume.shape), np.nan)
+        dead_values = np.full(forest.dead.share.shape, np.nan)
         if proof.known_values is not None:
-            values[:] = proof.known_values
-        bound = goal.bound(forest, requirements, duals, values)
+            values[:], dead_values[:] = proof.known_values, proof.known_dead
+        bound = goal.bound(forest, requirements, duals, values, dead_values)
         bound = bound if proof.bound is None else proof.bound
         value = goal.value(forest, requirements, course)
         faults += _unproved(proof, value, bound, answer.timed_out)
-        reached[goal.name], prices[goal.name] = (value, bound, goal), (duals, values, goal.payoffs)
+        reached[goal.name] = (value, bound, goal)
+        prices[goal.name] = (duals, values, dead_values, goal.payoffs)
     if faults:
         raise SolverError(f"The plan failed its check: {'; '.join(faults)}. {advice}")
 
@@ -140,6 +152,11 @@ def _broken_rules(
         yield "it cuts or treats land that may not be cut or treated"
     if policy.acts.min() < 0 or policy.acts.sum(1).max() > 1 + 1e-12:
         yield "it uses more of a class than there is"
+    if forest.dead.slots:
+        if (policy.salvage * ~forest.dead.allowed).any():
+            yield "it salvages wood that may not be salvaged"
+        if policy.salvage.min() < 0 or policy.salvage.max() > 1 + 1e-12:
+            yield "it salvages more dead wood than there is"
     breach = requirements.breach(course.totals) * requirements.is_hard
     for row in np.flatnonzero(breach)[:3]:
         setting = requirements.settings[requirements.setting[row]]

@@ -73,7 +73,7 @@ def selectors(settings: Settings) -> Iterator[tuple[Place, KeyPath]]:
     for key in RULES:
         for index, rule in enumerate(getattr(settings, key).rules):
             yield rule, (key, "rules", index)
-    for key in ("limits", "treatments", "succession"):
+    for key in ("limits", "treatments", "succession", "burns"):
         for index, row in enumerate(getattr(settings, key)):
             yield row, (key, index)
     for index, limit in enumerate(settings.limits):

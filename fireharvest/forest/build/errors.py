@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from fireharvest.errors import Problem, ScenarioError
-from fireharvest.forest.arrays import Action, Floats, once
+from fireharvest.forest.arrays import Action, DeadWood, Floats, once
 from fireharvest.forest.build.actions import Offer
+from fireharvest.forest.build.dead_wood import most_slots
 from fireharvest.forest.build.limits import place_count
 from fireharvest.forest.build.stand_rules import Stands
 from fireharvest.forest.rules import Grid, selected_periods
@@ -21,8 +22,10 @@ MOST_ROWS_FROM_EACH = 100_000  # places x periods x bounds, over all limits
 def refuse_too_large(scenario: Scenario, grid: Grid) -> None:
     sizes = (grid.periods + 1, *grid.shape)
     actions = 1 + len({row.name for row in scenario.settings.treatments})
-    if (cells := sizes[0] * sizes[1] * sizes[2] * actions) > MOST_CELLS:
-        treated = f" x {actions:,} actions" * (actions > 1)
+    slots = most_slots(scenario.settings)
+    if (cells := sizes[0] * sizes[1] * sizes[2] * (actions + slots)) > MOST_CELLS:
+        treated = f" x {actions + slots:,} actions" * (actions + slots > 1)
+        treated += f" ({slots:,} for the ages of dead wood)" * bool(slots)
         message = (
             f"{sizes[0]:,} periods x {sizes[1]:,} strata x {sizes[2]:,} age classes{treated} is "
             f"{cells:,} states, over the limit of {MOST_CELLS:,}; use longer periods or fewer "
@@ -32,12 +35,17 @@ def refuse_too_large(scenario: Scenario, grid: Grid) -> None:
 
 
 def refuse_gaps(
-    scenario: Scenario, grid: Grid, stand: Stands, actions: list[Action], terminal: Floats
+    scenario: Scenario,
+    grid: Grid,
+    stand: Stands,
+    actions: list[Action],
+    dead: DeadWood,
+    terminal: Floats,
 ) -> None:
     def types_without(gaps: Any) -> str:
         return listing(dict.fromkeys(map(quoted, grid.names["type"][gaps])))
 
-    is_sold = stand.recoverable > 0
+    is_sold = (stand.recoverable > 0) | once(dead.allowed).any(1)
     for action in actions:
         is_sold = is_sold | (once(action.allowed) & (once(action.takes) > 0))
     problems = []

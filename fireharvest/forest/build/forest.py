@@ -8,8 +8,10 @@ import numpy as np
 from fireharvest.errors import ScenarioError
 from fireharvest.forest.arrays import Forest, Ints, Stratum, each_period
 from fireharvest.forest.build.actions import Offer, clear_cut, offers, paid_in_volume
+from fireharvest.forest.build.burns import Burning
 from fireharvest.forest.build.changes import succession_changes, succession_moves
 from fireharvest.forest.build.classes import AgeClasses, age_classes
+from fireharvest.forest.build.dead_wood import dead_wood, worth_its_volume
 from fireharvest.forest.build.errors import (
     refuse_free_timber,
     refuse_gaps,
@@ -52,7 +54,10 @@ def build_forest(scenario: Scenario) -> Forest:
     actions = [clear_cut(stand, finder.by_period(survey.after_harvest), grid)]
     actions += [offer.action(settings, stand, finder, classes) for offer in survey.offers]
     terminal = by_stratum(settings.terminal_curves, grid)
-    refuse_gaps(scenario, grid, stand, actions, terminal)
+    placing = Placing.of(scenario, grid, classes, held)
+    burning = Burning.of(scenario, grid, *placing.land(scenario, grid))
+    dead = dead_wood(settings, grid, stand, burning.roaded * burning.share)
+    refuse_gaps(scenario, grid, stand, actions, dead, terminal)
     refuse_free_timber(scenario, grid, survey.offers, actions[1:])
     refuse_places(scenario, grid)
 
@@ -60,8 +65,7 @@ def build_forest(scenario: Scenario) -> Forest:
         return each_period(values, grid.periods, grid.shape)
 
     alpha = (1 + settings.discount_rate) ** -classes.years
-    placing = Placing.of(scenario, grid, classes, held)
-    inventory, unroaded = placing.land(scenario, grid)
+    inventory, unroaded = burning.land()
     additions, removals = land_changes(scenario, grid, classes)
     planting = settings.regeneration.planting_cost if settings.objective == "value" else {}
     region_codes = {name: code for code, name in enumerate(scenario.regions)}
@@ -82,6 +86,7 @@ def build_forest(scenario: Scenario) -> Forest:
         actions=actions,
         burn=repeated(stand.burn),
         salvage_share=repeated(stand.salvage_share),
+        dead=dead,
         routes=finder.as_arrays(survey.after_fire),
         succession=succession_moves(settings.succession, grid, classes),
         terminal=np.nan_to_num(terminal),
@@ -90,7 +95,8 @@ def build_forest(scenario: Scenario) -> Forest:
         roaded_in=placing.roaded_in,
         additions=repeated(additions),
         removals=removals,
-        stock_at_true_ages=placing.stock_at_true_ages(scenario, grid),
+        burns=burning.record(stand.volume),
+        stock_at_true_ages=placing.stock_at_true_ages(scenario, grid, burning.share),
         flow=settings.flow,
         limits=[],
         cases=[],
@@ -115,6 +121,7 @@ def counting_volume(forest: Forest) -> Forest:
         weights=np.ones(forest.periods + 1),
         revenue=np.broadcast_to(forest.volume, forest.revenue.shape),
         actions=[paid_in_volume(action, forest.volume) for action in forest.actions],
+        dead=worth_its_volume(forest.dead, forest.volume),
         harvest_cost=forest.harvest_cost * 0,
         planting_cost=forest.planting_cost * 0,
         terminal=forest.terminal * 0,
@@ -136,6 +143,9 @@ def _reachable_strata(
         survey = _survey(scenario, grid)
         reached = survey.finder.reached | succession_changes(settings.succession, grid).reached
         reached = reached.union(*(offer.standing.reached for offer in survey.offers))
+        if settings.burns:
+            land = Placing.of(scenario, grid, classes, held).land(scenario, grid)
+            reached |= Burning.of(scenario, grid, *land).reached
         if reached <= strata:
             return grid, survey
         strata |= reached

@@ -54,7 +54,9 @@ def _can_be_above_zero(forest: Forest) -> Bools:
     keep_all = np.zeros(len(forest.removals))
     for t in range(forest.periods):
         a_little = land.roaded * forest.allowed(t) / (100 * len(forest.actions))
-        land = step_forward(forest, t, land, a_little, forest.routes.shares, keep_all, totals).after
+        decided = (a_little, forest.routes.shares, keep_all)
+        salvage = land.dead * forest.dead.allowed[t] / 100
+        land = step_forward(forest, t, land, *decided, totals, salvage=salvage).after
     return forest.by_tally(totals) > 0
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from fireharvest.forest.arrays import Case, Floats, Forest, Ints, Measure, once
 from fireharvest.forest.rules import Grid
 from fireharvest.scenario.limits import Counted, Limit
+from fireharvest.scenario.salvage import SALVAGE
 from fireharvest.words import natural_order
 
 Values = tuple[str, ...]  # a place, as its value for each name in an `each`
@@ -16,7 +17,8 @@ Values = tuple[str, ...]  # a place, as its value for each name in an `each`
 def flow_measure(forest: Forest, with_salvage: bool) -> Measure:
     every_action = _per_action(forest, range(len(forest.actions)), slice(None), forest.volume)
     tally = np.zeros(len(forest.strata), np.intp)
-    return Measure(slice(None), tally, forest.volume, False, every_action, with_salvage)
+    salvage = _per_slot(forest, slice(None), forest.volume) if with_salvage else None
+    return Measure(slice(None), tally, forest.volume, False, every_action, with_salvage, salvage)
 
 
 def with_limits(forest: Forest, limits: list[Limit]) -> Forest:
@@ -85,18 +87,34 @@ def _measure(
     per_hectare[:, classes] = per_hectare_of(forest, limit, counted)[strata, classes]
 
     names = [action.name for action in forest.actions]
+    # The name means dead wood unless a treatment has it, which a shelf life rules out.
+    names_salvage = SALVAGE in (counted.treatment or ()) and SALVAGE not in names
+    named = [names.index(name) for name in counted.treatment or () if name in names]
     actions: dict[int, Floats] = {}
     if limit.quantity == "harvest_volume":
-        counting = map(names.index, counted.treatment or names)
+        counting = named if counted.treatment else range(len(names))
         actions = _per_action(forest, counting, strata, per_hectare)
     elif limit.quantity == "harvest_area":
         always = np.broadcast_to(per_hectare, (forest.periods, *per_hectare.shape))
-        actions = dict.fromkeys(map(names.index, counted.treatment or names[:1]), always)
-    in_flow = forest.measures[0].with_salvage
-    with_salvage = in_flow and limit.quantity == "harvest_volume" and not counted.treatment
+        actions = dict.fromkeys(named if counted.treatment else [0], always)
+    in_flow = forest.measures[0].with_salvage and limit.quantity == "harvest_volume"
+    with_salvage = names_salvage or (in_flow and not counted.treatment)
+    salvage = _per_slot(forest, strata, per_hectare, limit.is_area) if with_salvage else None
     every = slice(None) if len(strata) == len(grid.strata) else strata  # a slice copies nothing
     tallies = np.array(tally, np.intp)
-    return Measure(every, tallies, per_hectare, not limit.is_harvest, actions, with_salvage)
+    return Measure(
+        every, tallies, per_hectare, not limit.is_harvest, actions, with_salvage, salvage
+    )
+
+
+def _per_slot(
+    forest: Forest, strata: Ints | slice, per_hectare: Floats, is_area: bool = False
+) -> Floats | None:
+    """A salvaged hectare is a whole hectare, however little wood is left on it."""
+    if not forest.dead.slots:
+        return None
+    adds = per_hectare if is_area else once(forest.dead.share[:-1])[:, :, strata] * per_hectare
+    return np.broadcast_to(adds, (forest.periods, forest.dead.slots, *per_hectare.shape))
 
 
 def _per_action(

@@ -82,11 +82,20 @@ class Placing:
         land[1:] += add_up(cell, area * self.older_share, size)[:-1]
         return land.reshape(shape)[0], land.reshape(shape)[1:]
 
-    def stock_at_true_ages(self, scenario: Scenario, grid: Grid) -> float:
+    def of_rows(self, by_class: Floats) -> Floats:
+        """(rows,) from (S, k): the mean over the one or two classes that each row lies in."""
+        older = np.minimum(self.age_class + 1, by_class.shape[1] - 1)
+        own = by_class[self.stratum, self.age_class]
+        return np.asarray(own + self.older_share * (by_class[self.stratum, older] - own))
+
+    def stock_at_true_ages(self, scenario: Scenario, grid: Grid, burnt: Floats) -> float:
+        """Without the (S, k) share that `burns` killed."""
         inventory, curves = scenario.inventory, scenario.settings.volume_curves
         growth = Adjustment.of(scenario.settings.growth, grid)
         age = inventory.age[self.rows] - growth.delay[self.stratum]
         area = inventory.area[self.rows] * growth.factor[self.stratum]
+        if burnt.any():
+            area *= 1 - self.of_rows(burnt)
         types = inventory.type[self.rows]
         by_type = np.split(np.argsort(types), np.bincount(types, minlength=len(curves)).cumsum())
         return float(

@@ -26,6 +26,17 @@ def shares_of(source: Stratum, becomes: Restart) -> dict[Stratum, float]:
     return {source.turned(name): part / total for name, part in given.items() if part}
 
 
+def restarts_after(
+    regeneration: Regeneration, cause: str, grid: Grid
+) -> tuple[list[Restart], Ints]:
+    """The ways to restart after harvest or fire, and the (N or 1, S, k or 1) one that applies."""
+    # Restart 0 is the land's own type, 1 is the forest-wide setting, and the rules follow.
+    parts = (regeneration, *regeneration.rules)
+    restarts = [None, *(getattr(part, f"after_{cause}") for part in parts)]
+    numbers = [None if to is None else number for number, to in enumerate(restarts)]
+    return restarts, grid.layered(1, regeneration.rules, numbers[2:]).astype(np.intp)
+
+
 class RouteFinder:
     """Gathers the routes that some land takes, and numbers them."""
 
@@ -48,11 +59,7 @@ class RouteFinder:
 
     def regenerate(self, regeneration: Regeneration, cause: str, happens: Bools) -> Ints:
         """(N or 1, S, k or 1): the route after harvest or fire, in the strata where it happens."""
-        # Restart 0 is the land's own type, 1 is the forest-wide setting, and the rules follow.
-        parts = (regeneration, *regeneration.rules)
-        restarts = [None, *(getattr(part, f"after_{cause}") for part in parts)]
-        numbers = [None if to is None else number for number, to in enumerate(restarts)]
-        winner = self.grid.layered(1, regeneration.rules, numbers[2:]).astype(np.intp)
+        restarts, winner = restarts_after(regeneration, cause, self.grid)
         return self.add(cause, restarts, winner * happens[:, None])
 
     @property

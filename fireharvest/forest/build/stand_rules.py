@@ -25,7 +25,7 @@ class Stands:
     may_take: Bools  # `harvest.allowed`
     cuttable: Bools
     burn: Floats
-    recoverable: Floats  # the share of burnt volume that may be salvaged, whether or not it pays
+    recoverable: Floats  # the share of burnt volume that may be had at once, whether or not it pays
 
     @property
     def payoff(self) -> Floats:
@@ -40,14 +40,14 @@ class Stands:
         return self.volume * (1 + 1e-12) >= least_volume
 
 
-def stands(scenario: Scenario, grid: Grid) -> Stands:
-    def setting(section: Any, key: str, default: float) -> Floats:
-        forest_wide = getattr(section, key)
-        exceptions = [getattr(rule, key) for rule in section.rules]
-        return grid.layered(
-            default if forest_wide is None else forest_wide, section.rules, exceptions
-        )
+def setting(grid: Grid, section: Any, key: str, default: float) -> Floats:
+    """(N or 1, S, k or 1): one of a section's settings, with its rules."""
+    forest_wide = getattr(section, key)
+    exceptions = [getattr(rule, key) for rule in section.rules]
+    return grid.layered(default if forest_wide is None else forest_wide, section.rules, exceptions)
 
+
+def stands(scenario: Scenario, grid: Grid) -> Stands:
     settings, harvest = scenario.settings, scenario.settings.harvest
     growth = Adjustment.of(settings.growth, grid)
     volume = by_stratum(settings.volume_curves, grid, growth)
@@ -63,7 +63,8 @@ def stands(scenario: Scenario, grid: Grid) -> Stands:
         costs = {name: region.harvest_cost for name, region in settings.regions.items()}
         harvest_cost = np.array([costs.get(stratum.region, 0.0) for stratum in grid.strata])
 
-    allowed = setting(harvest, "allowed", 1) > 0
+    allowed = setting(grid, harvest, "allowed", 1) > 0
+    is_at_once = settings.salvage.shelf_life is None
     stand = Stands(
         volume=volume,
         yields=yields,
@@ -71,11 +72,12 @@ def stands(scenario: Scenario, grid: Grid) -> Stands:
         is_unpriced=np.isnan(revenue) & (volume > 0),
         harvest_cost=harvest_cost,
         may_take=allowed,
-        cuttable=allowed & (grid.ages >= setting(harvest, "min_age", 0)) & (volume > 0),
+        cuttable=allowed & (grid.ages >= setting(grid, harvest, "min_age", 0)) & (volume > 0),
         burn=burn_shares(scenario, grid),
-        recoverable=allowed * setting(settings.salvage, "fraction", 0),
+        recoverable=allowed * setting(grid, settings.salvage, "fraction", 0) * is_at_once,
     )
-    return replace(stand, cuttable=stand.cuttable & stand.holds(setting(harvest, "min_volume", 0)))
+    is_ready = stand.holds(setting(grid, harvest, "min_volume", 0))
+    return replace(stand, cuttable=stand.cuttable & is_ready)
 
 
 def _sales(harvest: Harvest, grid: Grid, products: dict[str, Floats]) -> Floats:

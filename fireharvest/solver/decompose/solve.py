@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from fireharvest.forest.arrays import Floats, Forest
-from fireharvest.forest.dynamics import Course, Policy, follow, taken_up
+from fireharvest.forest.dynamics import Course, Policy, as_shares, follow, taken_up
 from fireharvest.solver.decompose.columns import Pool
 from fireharvest.solver.decompose.master import Master
 from fireharvest.solver.goals import Goal, value_scale
@@ -67,13 +67,16 @@ def _policy(master: Master) -> Policy:
     acted = np.zeros((forest.periods, len(forest.actions), *forest.volume.shape))
     area = np.zeros(forest.cuttable.shape)
     planted = np.zeros((forest.periods, *forest.routes.shares.shape))
+    salvage, dead = np.zeros((2, *forest.dead.allowed.shape))
     for shares, policy in master.pool.policies(master.mix):
         share = shares[group_of][:, None]
         for t, step in enumerate(follow(forest, policy, keep_steps=True).steps, forest.start):
             acted[t] += share * step.acted
             area[t] += share * step.before.roaded
             planted[t] += share[forest.routes.source] * step.planted
-    return policy_from_areas(forest, acted, area, planted)
+            salvage[t] += share * step.salvage
+            dead[t] += share * step.before.dead
+    return policy_from_areas(forest, acted, area, planted, as_shares(salvage, dead))
 
 
 def _tail(
@@ -125,6 +128,7 @@ def _first_doubtful_period(forest: Forest, course: Course, master: Master) -> in
 def _with_tail(forest: Forest, requirements: Requirements, answer: Answer, tail: Master) -> Answer:
     start, mended, proof = tail.pool.forest.start, _policy(tail), answer.proofs[-1]
     mended.acts[:start], mended.mix[:start] = answer.policy.acts[:start], answer.policy.mix[:start]
+    mended.salvage[:start] = answer.policy.salvage[:start]
     late = proof.duals.copy()
     rows = np.flatnonzero(requirements.last_period(forest) >= start)
     late[rows] = tail.best_duals[: len(rows)]

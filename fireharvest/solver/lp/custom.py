@@ -75,11 +75,18 @@ class Custom:
         uncut = np.array([*(s.before.roaded for s in course.steps), course.steps[-1].after.roaded])
         uncut[:-1] -= acted.sum(1)
         planted = np.array([step.planted for step in course.steps])
+        salvaged = np.array([step.salvage for step in course.steps])
+        lands = [course.steps[0].before, *(step.after for step in course.steps)]
+        unsalvaged = np.array([land.dead[:1].sum(0) for land in lands])
+        for slot in range(program.forest.dead.slots):
+            unsalvaged[: len(salvaged) - slot] -= salvaged[slot:, slot]
         amounts = solution.copy()
         for columns, areas in (
             (program.acted, acted),
             (program.uncut, uncut),
             (program.planted, planted),
+            (program.salvaged, salvaged),
+            (program.unsalvaged, unsalvaged),
         ):
             amounts[columns[columns >= 0]] = areas[columns >= 0]
         column_of = {id(variable): at for at, variable in enumerate(self.variables)}

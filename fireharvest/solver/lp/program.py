@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fireharvest.forest.arrays import Bools, Floats, Forest, Ints
-from fireharvest.forest.dynamics import Policy
+from fireharvest.forest.dynamics import Policy, as_shares
 from fireharvest.model.draft import Draft
 from fireharvest.solver.goals import Goal, value_scale
 from fireharvest.solver.highs import Units
@@ -26,7 +26,10 @@ class Program:
     acted: Ints  # (N, A, S, k) columns, with -1 where there is none
     uncut: Ints  # in the shape of Draft's variables
     planted: Ints
+    salvaged: Ints
+    unsalvaged: Ints
     balance_rows: Ints  # of the true states, in order
+    dead_rows: Ints  # of the `unsalvaged` that have a column, in order
     required_rows: Ints  # in the order of Requirements
     total_rows: Ints  # the rows that define...
     defined_totals: Ints  # ...these totals
@@ -44,6 +47,9 @@ class Program:
             acted=np.stack([extracted.columns_of(variables) for variables in draft.acted], 1),
             uncut=extracted.columns_of(draft.uncut),
             planted=extracted.columns_of(draft.planted),
+            salvaged=extracted.columns_of(draft.salvaged),
+            unsalvaged=extracted.columns_of(draft.unsalvaged),
+            dead_rows=extracted.rows_of(draft.dead_balances),
             balance_rows=extracted.rows_of(model.balance.values()),
             required_rows=extracted.rows_of(row.constraint for row in draft.required),
             total_rows=extracted.rows_of(model.total.values()),
@@ -78,7 +84,21 @@ class Program:
             self.areas(amounts, columns[periods])
             for columns in (self.acted, self.uncut[:-1], self.planted)
         )
-        return policy_from_areas(self.forest, acted, acted.sum(-3) + uncut, planted)
+        salvage = self.areas(amounts, self.salvaged[periods])
+        shares = as_shares(salvage, self.dead_areas(amounts)[:-1][periods])
+        return policy_from_areas(self.forest, acted, acted.sum(-3) + uncut, planted, shares)
+
+    def dead_areas(self, amounts: Floats) -> Floats:
+        """(N+1, D, S, k): the dead ha that are salvaged in that period, later or never."""
+        periods, slots = self.forest.periods, self.forest.dead.slots
+        dead = np.zeros((periods + 1, *self.salvaged.shape[1:]))
+        if slots:
+            dead[:-1] = self.areas(amounts, self.salvaged)
+            to_come = self.areas(amounts, self.unsalvaged)
+            for slot in reversed(range(slots)):
+                to_come[: periods + 1 - slot] += dead[slot:, slot]
+                dead[slot:, slot] = to_come[: periods + 1 - slot]
+        return dead
 
 
 def with_row(matrix: Matrix, entries: Floats, least: float, most: float = np.inf) -> Matrix:

@@ -62,7 +62,12 @@ def solve_lp(
         proof = Proof(goal, matrix.objective(amounts), np.append(of_rows, of_kept))
         if check_custom:
             bound, known = _dual_objective(matrix, duals, amounts), _values(program, duals, amounts)
-            proof = replace(proof, bound=bound, known_values=known)
+            proof = replace(
+                proof,
+                bound=bound,
+                known_values=known,
+                known_dead=_dead_values(program, duals, amounts),
+            )
         proofs.append(proof)
     policy = program.policy(amounts)
     if check_custom:
@@ -77,6 +82,17 @@ def _values(program: Program, duals: Floats, amounts: Floats) -> Floats:
     area = program.areas(amounts, program.uncut)
     area[:-1] += program.areas(amounts, program.acted).sum(1)
     return np.where(area > 0, values / program.forest.weights[:, None, None], np.nan)
+
+
+def _dead_values(program: Program, duals: Floats, amounts: Floats) -> Floats:
+    """(N+1, D, S, k) the same of dead hectares. Those of one fire keep their present value."""
+    by_fire = np.full(program.unsalvaged.shape, np.nan)
+    by_fire[program.unsalvaged >= 0] = duals[program.dead_rows]
+    values = program.dead_areas(amounts)
+    values[...] = np.where(values > 0, 1 / program.forest.weights[:, None, None, None], np.nan)
+    for slot in range(program.forest.dead.slots):
+        values[slot:, slot] *= by_fire[: len(by_fire) - slot]
+    return values
 
 
 def refine(highs: Highs, matrix: Matrix, weights: Floats) -> Floats:
