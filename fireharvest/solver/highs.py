@@ -1,5 +1,6 @@
 """The hand-off to HiGHS."""
 
+import signal
 import threading
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,9 @@ from fireharvest.solver.matrix import Matrix
 Status = highspy.HighsModelStatus
 Basis = tuple[bytes, bytes]  # the status of each column and row, in a form that can be pickled
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+# A thread costs 0.1 ms, as much as a whole warm solve of a small LP. One with this many entries
+# takes milliseconds when it is warm, and about a second when it is not.
+MOST_ENTRIES_UNWATCHED = 50_000
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,18 @@ class Highs:
         _accepted(status, "the model, whose numbers may be too large")
 
     def run(self) -> Any:
+        """Solve, and give the status. Ctrl-C never has long to wait.
+
+        Python sees Ctrl-C only between calls, so an LP that may take long runs in another thread.
+        The answer is the same either way.
+        """
+        if self.solver.getNumNz() > MOST_ENTRIES_UNWATCHED and _gets_ctrl_c():
+            self._run_in_thread()
+        else:
+            self._run_here()
+        return self.solver.getModelStatus()
+
+    def _run_here(self) -> None:
         """HiGHS keeps the thread count of its first run, and refuses any other until it is reset.
 
         The caller may use HiGHS too, with another count, before this run or after it. The reset
@@ -72,20 +88,28 @@ class Highs:
             self.solver.run()
         finally:
             highspy.Highs.resetGlobalScheduler(True)
-        return self.solver.getModelStatus()
 
-    def run_interruptibly(self) -> Any:
-        """Python sees Ctrl-C only between calls, so a long solve runs in another thread."""
-        thread = threading.Thread(target=self.run, daemon=True)
-        self.solver.HandleUserInterrupt = True
-        thread.start()
+    def _run_in_thread(self) -> None:
+        failures: list[Exception] = []
+
+        def work() -> None:
+            try:
+                self._run_here()
+            except Exception as error:  # such as MemoryError, which the caller must see
+                failures.append(error)
+
+        thread = threading.Thread(target=work, daemon=True)
         try:
-            thread.join()
-        except KeyboardInterrupt:
+            thread.start()
+            while thread.is_alive():
+                thread.join(0.1)  # on Windows, Ctrl-C does not end a wait
+        except BaseException:
+            # Only now, since HiGHS then calls Python at every iteration to ask whether to stop.
             self.solver.cancelSolve()
+            self.solver.HandleUserInterrupt = True
             raise
-        self.solver.HandleUserInterrupt = False
-        return self.solver.getModelStatus()
+        if failures:
+            raise failures[0]
 
     def run_to_optimum(self) -> None:
         """For an LP that is known to have one. A warm start that fails is tried afresh."""
@@ -158,6 +182,12 @@ class Highs:
         basic = self.solver.getBasicVariables()[1]
         is_basic[basic[basic >= 0]] = True
         return is_basic
+
+
+def _gets_ctrl_c() -> bool:
+    """Worker processes ignore it, and threads other than the main one never see it."""
+    is_main = threading.current_thread() is threading.main_thread()
+    return is_main and signal.getsignal(signal.SIGINT) != signal.SIG_IGN
 
 
 def _indices(positions: Ints) -> Any:

@@ -74,6 +74,13 @@ def test_a_workbook_has_a_sheet_for_each_table():
     assert not any(cell.hyperlink for cell in cells)
 
 
+@pytest.mark.parametrize("name", ["<r>A & B</r>", "<r><t>fir</t></r>"])
+def test_a_name_that_looks_like_a_workbooks_own_markup_stays_text(name):
+    variant(FORMULA.replace("=SUM(A1)", name))
+    run("solve", "--out", "plan.xlsx")
+    assert any(name in row for row in openpyxl.load_workbook("plan.xlsx")["schedule"].values)
+
+
 @pytest.mark.parametrize("command", ["shadow-values", "stand", "check", "compare", "simulate"])
 def test_every_command_writes_a_workbook(command):
     quick = ["--futures", 2, "-j", 1] * (command == "simulate")

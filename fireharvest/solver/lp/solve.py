@@ -32,7 +32,7 @@ def cold_start(
     is_large = len(matrix.row_lower) > MOST_ROWS_FOR_SIMPLEX
     highs = Highs(matrix, units, solver="ipm" if is_large else "simplex", small_matrix_value=1e-12)
     highs.set_options(time_limit=max(deadline - time.monotonic(), 0.0))
-    status = highs.run_interruptibly() if is_large else highs.run()
+    status = highs.run()
     no_plan = not is_feasible and status in (Status.kInfeasible, Status.kUnboundedOrInfeasible)
     if no_plan or status == Status.kTimeLimit:
         raise NoOptimum(timed_out=status == Status.kTimeLimit)
