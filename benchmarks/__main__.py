@@ -21,6 +21,12 @@ def replan(data: Path, scratch: Path) -> Iterator[Figure]:
     return replan(data)
 
 
+def fit_fire(data: Path, scratch: Path) -> Iterator[Figure]:
+    from benchmarks.fire_record import back_tests  # late too, and for the same reason
+
+    return back_tests(data, scratch)
+
+
 ORDINARY = {
     "start-up": commands.start_up,
     "inventory": commands.inventory,
@@ -36,6 +42,7 @@ ORDINARY = {
     "hedge-gain": hedge.versus_replanning,
     "allowable-cut": allowable.allowable_cut,
     "replan": replan,
+    "fit-fire": fit_fire,
 }
 SLOW = {
     "ws3-30": partial(commands.versus_ws3, periods=30),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from fireharvest.errors import FireharvestError, InfeasibleError, ScenarioError, SolverError
 
 if TYPE_CHECKING:
+    from fireharvest.api.fit_fire import fit_fire
     from fireharvest.api.plan import Result, Scenario, build_model, load, solve
 
 __version__ = "0.3.0"
@@ -20,10 +21,11 @@ __all__ = [
     "SolverError",
     "__version__",
     "build_model",
+    "fit_fire",
     "load",
     "solve",
 ]
-_MODULES: dict[str, str] = {}  # in `api`, of the names that are not in `plan`
+_MODULES = {"fit_fire": "fit_fire"}  # in `api`, of the names that are not in `plan`
 
 
 def __getattr__(name: str) -> Any:

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from fireharvest.cli import options
 from fireharvest.cli.options import Format
-from fireharvest.errors import Problem, refuse
+from fireharvest.errors import Problem
 
 
 class AreaUnit(StrEnum):
@@ -42,54 +42,43 @@ def fit_fire(
         AreaUnit | None, Option("--area-unit", help="The unit of the record's areas.")
     ] = None,
     period_years: Annotated[
-        float, _flag("--period-years", "YEARS", "The scenario's, for region_correlation.")
+        float, _flag("--period-years", "YEARS", "The length of the scenario's periods.")
     ] = 10,
     sheet: Annotated[str | None, _flag("--sheet", "NAME", "The sheet of a workbook.")] = None,
     layer: Annotated[str | None, _flag("--layer", "NAME", "The layer of a GIS file.")] = None,
     decimal: Annotated[str | None, _flag("--decimal", ".|,", "The decimal mark.")] = None,
     encoding: Annotated[str | None, _flag("--encoding", "NAME", "The text's encoding.")] = None,
-    seed: Annotated[int, Option("--seed", min=0, metavar="N", help="Seed of the bootstrap.")] = 1,
+    seed: Annotated[
+        int, Option("--seed", min=0, metavar="N", help="Seed of the random draws.")
+    ] = 1,
     output_format: options.FormatOption = Format.table,
     table: options.TableOption = None,
     out: options.Out = None,
     page: options.Page = None,
 ) -> None:
-    """Work out the fire settings from a record of area burnt."""
+    """Propose a scenario's fire settings from a record of area burnt."""
+    from fireharvest.api.fit_fire import fit_fire
     from fireharvest.cli.output import Output
-    from fireharvest.fire.record import flags
-    from fireharvest.fire.record.fit import fit_record
-    from fireharvest.fire.record.read import read_record
-    from fireharvest.fire.record.rows import Selection
-    from fireharvest.report.fire_record import TABLES, FireRecordReport
-    from fireharvest.tables.source import Reading
+    from fireharvest.report.fire_record.report import TABLES, FireRecordReport
 
     output = Output(TABLES, output_format, table, out, page)
-    if decimal not in (None, ".", ","):
-        raise refuse(f"found '{decimal}'; give a point or a comma", "--decimal")
-    if not 0.01 <= period_years <= 1000:
-        raise refuse(f"found {period_years:g}; give from 0.01 to 1,000 years", "--period-years")
-    headers = flags.column_headers(columns or [])
-    land = flags.land_areas(areas, "region" in headers)
-    selection = Selection(land, flags.filters(where or []), flags.year_span(years))
-    source = flags.FlaggedSource(
+    found = fit_fire(
         path,
-        str(path),
+        area=areas,
+        column=columns,
+        where=where,
+        years=years,
+        area_unit=area_unit and area_unit.value,
+        period_years=period_years,
         sheet=sheet,
         layer=layer,
-        columns=headers,
         decimal=decimal,
         encoding=encoding,
-        area_unit=area_unit and area_unit.value,
+        seed=seed,
     )
-    reading = Reading()
-    record = read_record(source, selection, reading)
-    if area_unit not in (None, AreaUnit.ha) and flags.names_no_unit(areas):
-        message = (
-            f"read as hectares, though the record is in {area_unit}; end it in ha or {area_unit}"
-        )
-        reading.warnings.append(Problem(message, "--area"))
-    output.files = reading.files
+    report = found._report
+    assert isinstance(report, FireRecordReport)
+    output.files = report.files
     output.prepare([])
-    fit = fit_record(record, period_years, seed)
-    output.warn([*reading.warnings, *map(Problem, fit.warnings)])
-    output.send(FireRecordReport(", ".join([path.name, *(where or [])]), fit))
+    output.warn(map(Problem, found.warnings))
+    output.send(report)

@@ -52,7 +52,7 @@ def figure_of(chart: Chart) -> Any:
     if chart.x_label.startswith("Period"):
         figure.update_xaxes(range=[0.4, x.max() + 0.6], dtick=1 if x.max() <= 30 else None)
     elif chart.x_label == "Calendar year":
-        figure.update_xaxes(tickformat="d")
+        figure.update_xaxes(tickformat="d", dtick=1 if np.ptp(x) < 6 else None)
     figure.update_layout(
         template="none",
         barmode="stack",

@@ -191,5 +191,5 @@ def test_british_columbia():
     assert (result["years"], result["mean_burnt_area"]) == (34, approx(265_655.6, abs=0.05))
     assert result["annual_cv"] == approx(2.112, abs=5e-4)
     assert "halves disagree: they average 61,584 and 469,727 ha" in warned(result)
-    fire = data("check", variant(result["fire_block"]))["fire"]
+    fire = data("check", variant(result["independent_fire_block"]))["fire"]
     assert fire[0]["annual_rate"] == approx(265_655.6 / 60e6, rel=1e-3)

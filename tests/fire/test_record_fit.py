@@ -10,9 +10,11 @@ from pytest import approx
 
 import fireharvest
 from fireharvest.fire.law import Fires
+from fireharvest.fire.levels import Levels
 from fireharvest.fire.record.fit import fit_record
 from fireharvest.fire.record.read import FireRecord
 from fireharvest.forest.build.forest import build_forest
+from fireharvest.report.fire_record.report import TABLES
 from tests.support.commands import ROOT, data, run, variant, write
 
 AREAS = {"north": 60_000, "N.E., 'high' #2": 30_000, "null": 10_000}
@@ -51,7 +53,7 @@ def scenario_with(block, period_years):
 def test_random_fires_vary_as_the_recorded_years_would(regional, years):
     burnt, command = regional
     result = data(*command, "--period-years", years)
-    scenario = fireharvest.load(scenario_with(result["fire_block"], years))
+    scenario = fireharvest.load(scenario_with(result["independent_fire_block"], years))
     forest = build_forest(scenario)
     fires = Fires.of(scenario, forest, seed=1)
     areas = np.array([AREAS[stratum[0]] for stratum in forest.strata])
@@ -75,13 +77,19 @@ def mean_correlation(burnt):
 def test_regions_that_burn_together_or_by_turns():
     years = np.array([0, 120, 0, 4300, 60, 0, 900, 15, 2400, 205])
     together = fit_of(years, years)
-    assert together.region_correlation == approx(1, abs=1e-6)
-    assert together.annual_cv == approx(years.std(ddof=1) / 800)
+    assert together.block.region_correlation == approx(1, abs=1e-6)
+    assert together.block.annual_cv == approx(years.std(ddof=1) / 800)
     by_turns = fit_of(years, np.roll(years, 2))
-    assert (by_turns.region_correlation, by_turns.annual_cv) == (0, approx(together.annual_cv))
+    assert (by_turns.block.region_correlation, by_turns.block.annual_cv) == (
+        0,
+        approx(together.block.annual_cv),
+    )
     assert "allows none below 0" in by_turns.warnings[1]
     fireproof = fit_of(years, 0 * years)
-    assert (fireproof.region_correlation, fireproof.annual_cv) == (None, approx(together.annual_cv))
+    assert (fireproof.block.region_correlation, fireproof.block.annual_cv) == (
+        None,
+        approx(together.block.annual_cv),
+    )
     assert "nothing burnt in 'b'" in fireproof.warnings[1]
 
 
@@ -105,13 +113,26 @@ def test_a_trend_and_runs_of_years_are_warned_of():
     assert "years are not independent" in runs
 
 
-@pytest.mark.parametrize("years", [[70] * 6, [0] * 5 + [99_000], [0.001] + [0] * 5], ids=str)
+EXTREME = {
+    "steady": [70] * 6,
+    "one fire of nearly everything": [0] * 5 + [99_000],
+    "one speck": [0.001] + [0] * 5,
+    "a savanna": [20_000, 55_000, 31_000, 64_000, 40_000, 48_000],
+    "nearly everything, every year": [99_999] * 5,
+    "one early fire in a long record": [4000] + [0] * 23,
+}
+
+
+@pytest.mark.parametrize("years", EXTREME.values(), ids=EXTREME)
 def test_the_block_of_an_extreme_record_can_be_simulated(years):
     rows = (f"{2000 + at},{area:.4f}" for at, area in enumerate(years))
     result = data("fit-fire", write("\n".join(["year,area", *rows]), "f.csv"), "--area", 1e5)
     assert result["annual_rate_low"] <= result["annual_rate"] <= result["annual_rate_high"] < 1
     scenario = fireharvest.load(variant(result["fire_block"]))
-    fires = Fires.of(scenario, build_forest(scenario), seed=1)
+    forest = build_forest(scenario)
+    highest = Levels.of(scenario, forest).times[-1] * result["present_rate"]
+    assert result["proposed_annual_cv"] ** 2 < 1 / highest - 1
+    fires = Fires.of(scenario, forest, seed=1)
     assert np.isfinite(fires.burn(0, fires.quantiles(range(3))[:, 0])).all()
 
 
@@ -121,6 +142,7 @@ def test_what_is_printed_can_be_pasted(regional, has_regions):
     block, line = re.search(r"(?ms)^(fire:.*?)\n\nWhat.*?\n(.*)", run(*command).out).groups()
     fitted = data("solve", scenario_with(block, 10))
     assert fitted["warnings"] == []
+    fitted = data("solve", scenario_with(data(*command)["independent_fire_block"], 10))
     same, low, high, *_ = data(*shlex.split(line)[1:], "--jobs", 1)["runs"]
     assert high["objective"] < same["objective"] == fitted["objective"] < low["objective"]
 
@@ -128,12 +150,13 @@ def test_what_is_printed_can_be_pasted(regional, has_regions):
 def test_the_page_has_the_charts_and_the_block(regional):
     run(*regional[1], "--report", "fit.html")
     page = Path("fit.html").read_text("utf-8")
-    assert "<h2>The record against the fitted law</h2>" in page
+    for title in ("The coming decades", "The back-test", "The record against the fitted law"):
+        assert f"<h2>{title}</h2>" in page
     assert "<pre>fire:\n  annual_rate: " in page
 
 
 def test_every_json_key_is_documented(regional):
     result = data(*regional[1])
     manual = (ROOT / "docs/fire-record.md").read_text("utf-8")
-    keys = [*result, *result["regions"][0], *result["burnt_by_year"][0]]
+    keys = [*result, *(key for table in TABLES for key in result[table][0])]
     assert [key for key in keys if f"`{key}`" not in manual] == []

@@ -1,4 +1,4 @@
-"""The scenario's fire settings that a record implies, and how far the record can be trusted."""
+"""A record taken as independent years around one mean, and how far that can be trusted."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ import numpy as np
 from numpy.polynomial.hermite_e import hermegauss, hermevander
 from scipy import optimize, special, stats
 
+from fireharvest.fire.record.block import FireBlock, share_burnt
 from fireharvest.fire.record.read import FireRecord
 from fireharvest.forest.arrays import Bools, Floats
 from fireharvest.words import amount
@@ -21,12 +22,10 @@ NODES, TERMS = 120, 40  # of the quadrature and the series that give the copula'
 @dataclass(frozen=True)
 class Fit:
     record: FireRecord
-    period_years: float
     seed: int
+    block: FireBlock
     rates: Floats  # (3, regions) the annual rate, and the low and high ends of its interval
     rate: Floats  # (3,) the same for all the land
-    annual_cv: float
-    region_correlation: float | None  # None unless two regions have fire
     halves: tuple[float, float]  # mean ha burnt in a year
     serial_correlation: float | None
     warnings: list[str]
@@ -39,18 +38,7 @@ def fit_record(record: FireRecord, period_years: float, seed: int) -> Fit:
     if len(record.regions) > 1:
         rates = np.array([_mean_and_interval(b, random) for b in record.burnt.T]).T / record.areas
 
-    correlation = _yearly_correlation(record.burnt)
-    cv = _shared_cv(record.burnt, max(correlation or 0, 0))
-    warnings = list(_thin_evidence(record, correlation))
-    highest = rates[0].max()
-    if cv > (most := 0.99 * ((1 - highest) / highest) ** 0.5):
-        warnings.append(
-            f"annual_cv is lowered from {cv:.3g} to {most:.3g}, since a share with a mean of "
-            f"{highest:.2%} can vary no more"
-        )
-        cv = most
-    if correlation is not None:
-        correlation = _copula_correlation(record, rates[0], cv, correlation, period_years)
+    block, warnings = independent_years(record, period_years)
 
     # Shuffled years have the same sizes of fire, and neither a trend nor a memory.
     orders = np.vstack([total, random.permuted(np.tile(total, (RESAMPLES, 1)), axis=1)])
@@ -58,39 +46,46 @@ def fit_record(record: FireRecord, period_years: float, seed: int) -> Fit:
     if _is_rare(second - first):
         warnings.append(
             f"the record's halves disagree: they average {amount(first[0])} and "
-            f"{amount(second[0])} ha a year, which chance seldom gives. If the later half is the "
-            f"better guide, fit it alone with --years {record.years[len(total) // 2]}-"
-            f"{record.years[-1]}"
+            f"{amount(second[0])} ha a year, which chance seldom gives. The proposal leans to the "
+            "later years. If the earlier ones are no guide at all, fit the later half alone with "
+            f"--years {record.years[len(total) // 2]}-{record.years[-1]}"
         )
     serial = _serial_correlations(orders, np.diff(record.years) == 1)
     if serial is not None and _is_rare(serial - serial.mean()):
-        wrong = "too narrow, and random fire too mild" if serial[0] > serial.mean() else "too wide"
+        wrong = "too narrow" if serial[0] > serial.mean() else "too wide"
         warnings.append(
             f"the years are not independent: the rank correlation of each with the next is "
-            f"{serial[0]:.2f}. The fit takes it to be 0, so the rate's interval is {wrong}"
+            f"{serial[0]:.2f}. The mean rate's interval takes it to be 0, and so is {wrong}"
         )
     return Fit(
         record=record,
-        period_years=period_years,
         seed=seed,
+        block=block,
         rates=rates,
         rate=rate,
-        annual_cv=float(cv),
-        region_correlation=correlation,
         halves=(float(first[0]), float(second[0])),
         serial_correlation=None if serial is None else float(serial[0]),
         warnings=warnings,
     )
 
 
-def share_burnt(rate: float, cv: float, years: float, quantiles: Floats) -> Floats:
-    """The share that burns in a span of years, by the beta law that `Fires` draws from."""
-    mean = 1 - (1 - rate) ** years
-    variance = (1 - mean) ** 2 * np.expm1(years * np.log1p((cv * rate / (1 - rate)) ** 2))
-    if variance <= 1e-12 * mean * (1 - mean):
-        return np.full(len(quantiles), mean)
-    size = max(mean * (1 - mean) / variance - 1, 1e-9)
-    return np.asarray(special.betaincinv(mean * size, (1 - mean) * size, quantiles))
+def independent_years(record: FireRecord, period_years: float) -> tuple[FireBlock, list[str]]:
+    """The block that takes the record's mean rate as known, and its warnings."""
+    rates = record.burnt.mean(0) / record.areas
+    correlation = _yearly_correlation(record.burnt)
+    cv = _shared_cv(record.burnt, max(correlation or 0, 0))
+    warnings = list(_thin_evidence(record, correlation))
+    highest = rates.max()
+    if cv > (most := 0.99 * ((1 - highest) / highest) ** 0.5):
+        warnings.append(
+            f"annual_cv is lowered from {cv:.3g} to {most:.3g}, since a share with a mean of "
+            f"{highest:.2%} can vary no more"
+        )
+        cv = most
+    if correlation is not None:
+        correlation = _copula_correlation(record, rates, cv, correlation, period_years)
+    block = FireBlock(record.regions, record.areas, rates, float(cv), correlation, period_years)
+    return block, warnings
 
 
 def varies(burnt: Floats) -> bool:

@@ -1,0 +1,1 @@
+"""What `fit-fire` has to say: the record, the proposal, and how both laws would have done."""
