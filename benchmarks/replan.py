@@ -12,7 +12,7 @@ from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Forest
 from fireharvest.forest.build.forest import build_forest
 from fireharvest.forest.dynamics import Land, Policy, opening_totals, step_forward
-from fireharvest.risk.replan import ElasticProgram, Replanner
+from fireharvest.risk.replan.program import ElasticProgram, Replanner
 from fireharvest.solver.lp.program import Program
 from fireharvest.solver.lp.solve import cold_start
 from fireharvest.solver.solve import lp_draft, solve_forest

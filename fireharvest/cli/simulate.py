@@ -22,7 +22,7 @@ def simulate(
     from fireharvest.cli.output import Output
     from fireharvest.fire.law import Fires
     from fireharvest.report.risk.simulate import FILE_TABLES, TABLES, SimulationReport
-    from fireharvest.risk import simulate as feedback
+    from fireharvest.risk.replan import simulate as feedback
     from fireharvest.workers.pool import start_workers
 
     output = Output(TABLES + FILE_TABLES, output_format, table, out, page)

@@ -17,7 +17,7 @@ HARD = ("penalty", "best_effort")
 
 
 def feasible(seeds, futures, change=lambda scenario: scenario, **options):
-    """Each scenario that has a plan, with its guide, rule and futures."""
+    """Each scenario that has a plan, with its reference, rule and futures."""
     found = 0
     for seed in seeds:
         scenario = change(steady_scenario(seed, **options))
@@ -61,11 +61,13 @@ class Multiples:
 
 
 def test_each_futures_bound_is_that_of_a_separate_lp():
-    for scenario, guide, rule, futures in feasible(range(16), 2, without_removals, without=HARD):
-        forest = rule.terms.forest
+    for scenario, reference, rule, futures in feasible(
+        range(16), 2, without_removals, without=HARD
+    ):
+        forest = rule.constraints.forest
         times = np.random.default_rng(1).choice([0, 0.6, 1, 2], (2, forest.periods))
         known = replace(futures, fires=Multiples(forest, times))
-        bounds = future_bounds(rule, guide, known, np.arange(2))
+        bounds = future_bounds(rule, reference, known, np.arange(2))
         for bound, own in zip(bounds, times, strict=True):
             if (exact := KnownFires(scenario, own).best()) is not None:
                 dust = 1e-7 * forest.total_area * forest.best_volume
@@ -74,11 +76,11 @@ def test_each_futures_bound_is_that_of_a_separate_lp():
 
 def test_no_cut_holds_in_a_future_above_its_bound():
     held = 0
-    for _, guide, rule, futures in feasible(range(20, 36), 4):
-        cuts = guide.level * np.linspace(0.5, 1.2, 15)
+    for _, reference, rule, futures in feasible(range(20, 36), 4):
+        cuts = reference.level * np.linspace(0.5, 1.2, 15)
         holds = futures.trial(rule, cuts).holds
-        bounds = future_bounds(rule, guide, futures, np.arange(4))
-        dust = 1e-7 * rule.terms.forest.total_area * rule.terms.forest.best_volume
+        bounds = future_bounds(rule, reference, futures, np.arange(4))
+        dust = 1e-7 * rule.constraints.forest.total_area * rule.constraints.forest.best_volume
         assert not (holds & (cuts[:, None] > bounds + dust)).any()
         held += holds[cuts > 0].sum()
     assert held > 100
@@ -95,8 +97,12 @@ def stopping(forest, mix, period, land, totals, acted):
 def cuts_in_deficit(rule, fires, cut):
     """Check each period's cut in one future, forwards by the plain dynamics. Returns how often
     something was cut while a soft limit was heading for a breach."""
-    terms, cutter, seen = rule.terms, Cutter(rule), []
-    forest, rows, on_land = terms.forest, terms.rows, terms.is_soft & ~terms.is_harvest
+    constraints, cutter, seen = rule.constraints, Cutter(rule), []
+    forest, rows, on_land = (
+        constraints.forest,
+        constraints.rows,
+        constraints.is_soft & ~constraints.is_harvest,
+    )
 
     def choose(t, land, totals):
         acted = cutter.cut(t, land, totals, np.array([cut]), np.ones(1, bool))
@@ -109,7 +115,7 @@ def cuts_in_deficit(rule, fires, cut):
             for share in (1, 0)
         )
         allowed = uncut + 1e-8 * forest.total_area * rows.per_hectare
-        allowed[rule.watches[t].outlook.rows] += rule.watches[t].repair
+        allowed[rule.watches[t].projection.rows] += rule.watches[t].repair
         assert (short <= allowed)[on_land].all()
         seen.append(acted.any() and uncut[on_land].any())
         return acted
@@ -120,8 +126,8 @@ def cuts_in_deficit(rule, fires, cut):
 
 def test_no_cut_leaves_a_soft_limit_further_from_being_met():
     seen = sum(
-        cuts_in_deficit(rule, futures.fires, guide.level * pressure)
-        for _, guide, rule, futures in feasible(range(40, 60), 1, without_removals)
+        cuts_in_deficit(rule, futures.fires, reference.level * pressure)
+        for _, reference, rule, futures in feasible(range(40, 60), 1, without_removals)
         for pressure in (0.8, 1.5)
     )
     assert seen > 10

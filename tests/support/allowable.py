@@ -4,9 +4,9 @@ from pathlib import Path
 
 from fireharvest.fire.law import Fires
 from fireharvest.forest.build.forest import build_forest
-from fireharvest.risk.allowable.guides import plan_guide
+from fireharvest.risk.allowable.constraints import Constraints
+from fireharvest.risk.allowable.reference_plans import reference_plan
 from fireharvest.risk.allowable.rule import Rule
-from fireharvest.risk.allowable.terms import Terms
 from fireharvest.risk.allowable.trials import Futures
 from fireharvest.scenario.load import load_scenario
 from fireharvest.workers.pool import Workers
@@ -62,10 +62,10 @@ def steady_scenario(seed, annual_cv=1, **options):
 
 
 def rule_and_futures(path, count):
-    """The plain guide, its rule, and some futures."""
+    """The plain reference, its rule, and some futures."""
     scenario = load_scenario(path, [])
     forest = build_forest(scenario)
-    terms = Terms.of(forest)
-    guide = plan_guide(terms, terms.forest)
+    constraints = Constraints.of(forest)
+    reference = reference_plan(constraints, constraints.forest)
     futures = Futures(Fires.of(scenario, forest, 1), 1, count, Workers())
-    return guide, Rule.following(terms, guide), futures
+    return reference, Rule.following(constraints, reference), futures

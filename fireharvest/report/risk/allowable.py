@@ -34,7 +34,7 @@ class AllowableReport(ScenarioReport):
 
     def __post_init__(self) -> None:
         self.table_names = TABLES
-        self.forest = self.found.terms.forest
+        self.forest = self.found.constraints.forest
         self.years = self.forest.period_years
         self.account = LimitsAccount(self.found)
 
@@ -106,7 +106,9 @@ class AllowableReport(ScenarioReport):
     def _headline(self, summary: Record) -> str:
         """The promise, with all that someone who signs it must know."""
         cut, yearly = summary["cut_per_year"], self.found.fresh.flows.mean(0) / self.years
-        above = (np.flatnonzero(yearly > ABOVE * cut + self.found.terms.no_volume) + 1).tolist()
+        above = (
+            np.flatnonzero(yearly > ABOVE * cut + self.found.constraints.no_volume) + 1
+        ).tolist()
         headline = (
             f"Cut {'at least ' * bool(above)}{amount(cut)} m3 a year to be "
             f"{percent(summary['confidence'])} sure of keeping it up for "
@@ -142,7 +144,7 @@ class AllowableReport(ScenarioReport):
             sentence += f" The cut is {summary['hindsight_gap']:.1%} below that."
         if left_out := quoted_names(self.found.hindsight.left_out):
             sentence += f" This bound leaves out {left_out}, so it may be well too high."
-        elif (self.found.terms.is_soft & ~self.found.terms.is_harvest).any():
+        elif (self.found.constraints.is_soft & ~self.found.constraints.is_harvest).any():
             sentence += " Soft limits on the standing forest make this bound looser."
         return sentence
 

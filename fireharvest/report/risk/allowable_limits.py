@@ -36,7 +36,7 @@ class LimitsAccount:
     @cached_property
     def by_name(self) -> dict[str, Bools]:
         """The rows of each limit."""
-        rows = self.found.terms.rows
+        rows = self.found.constraints.rows
         names = np.array([setting.name for setting in rows.settings], object)[rows.setting]
         is_limit = rows.of_kind("limit")
         return {name: is_limit & (names == name) for name in dict.fromkeys(names[is_limit])}
@@ -57,11 +57,11 @@ class LimitsAccount:
     @cached_property
     def places(self) -> list[Record]:
         """Each limit in each of the places where it holds."""
-        terms, places = self.found.terms, []
-        for number, case in enumerate(terms.forest.cases):
-            if not (rows := terms.rows.case == number).any():
+        constraints, places = self.found.constraints, []
+        for number, case in enumerate(constraints.forest.cases):
+            if not (rows := constraints.rows.case == number).any():
                 continue
-            setting = terms.rows.settings[terms.rows.setting[rows][0]]
+            setting = constraints.rows.settings[constraints.rows.setting[rows][0]]
             cut, uncut = (
                 self._figures(o.breach, rows) for o in (self.found.fresh, self.found.uncut)
             )
@@ -126,7 +126,7 @@ class LimitsAccount:
             shares("Holds in\nfutures", table["confidence"], ".1%"),
             shares("With no\ncutting", table["confidence_with_no_cut"], ".1%"),
         ]
-        cut = amount(self.found.nearest.cut / self.found.terms.forest.period_years)
+        cut = amount(self.found.nearest.cut / self.found.constraints.forest.period_years)
         note = f"In every period and place, in the fresh futures, at a cut of {cut} m3 a year."
         yield View("Limits", columns, note)
 
@@ -151,28 +151,30 @@ class LimitsAccount:
     def _nearest(self, failing: list[Record]) -> str:
         """What goes wrong with the cut that holds most often."""
         found, trial = self.found, self.found.fresh.trial
-        cut = amount(found.nearest.cut / found.terms.forest.period_years)
+        cut = amount(found.nearest.cut / found.constraints.forest.period_years)
         reasons = [_holding(failing, "confidence")] if failing else []
         if (supplied := trial.supplied.mean()) < found.confidence:
             reasons.append(f"the volume is there in only {supplied:.1%}")
         if not reasons:
-            kept = "limits and removals" if found.terms.forest.removals else "limits"
+            kept = "limits and removals" if found.constraints.forest.removals else "limits"
             reasons = [f"the volume and the hard {kept} hold together in {trial.holds.mean():.1%}"]
         if not found.nearest.confidence:
             return f"No cut held in any future. At {cut} m3 a year, {' and '.join(reasons)}."
         return f"The nearest is {cut} m3 a year, where {' and '.join(reasons)}."
 
     def _stock_changes(self, names: list[str]) -> str:
-        is_change = self.found.terms.is_stock_change
+        is_change = self.found.constraints.is_stock_change
         return quoted_names(name for name in names if is_change[self.by_name[name]].any())
 
     def _limit(self, rows: Bools) -> Limit:
-        terms = self.found.terms
-        return terms.forest.limits[terms.forest.cases[int(terms.rows.case[rows][0])].limit]
+        constraints = self.found.constraints
+        return constraints.forest.limits[
+            constraints.forest.cases[int(constraints.rows.case[rows][0])].limit
+        ]
 
     def _figures(self, breach: Floats, rows: Bools) -> tuple[float, float, float]:
         """As in FIGURES: the share of futures that never miss, and the means of the other two."""
-        own, periods = breach[:, rows], self.found.terms.rows.period[rows]
+        own, periods = breach[:, rows], self.found.constraints.rows.period[rows]
         missed = sum(own[:, periods == period].any(1) for period in np.unique(periods))
         return float(np.mean(missed == 0)), float(np.mean(missed)), float(own.max(1).mean())
 

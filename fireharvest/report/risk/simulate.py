@@ -18,7 +18,7 @@ from fireharvest.report.parts import (
     shares,
 )
 from fireharvest.report.risk.shortfalls import Shortfalls, fan
-from fireharvest.risk.simulate import Simulation
+from fireharvest.risk.replan.simulate import Simulation
 from fireharvest.words import amount, count, years
 
 TABLES = ("periods", "shortfalls")

@@ -9,12 +9,12 @@ import numpy as np
 from fireharvest.errors import InfeasibleError, SolverError
 from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Forest
-from fireharvest.risk.allowable.guides import Guide, guarded_guides, plan_guide
+from fireharvest.risk.allowable.choose_rule import best_rule
+from fireharvest.risk.allowable.constraints import Constraints
 from fireharvest.risk.allowable.hindsight import Hindsight, hindsight
 from fireharvest.risk.allowable.no_cut import why_no_plan
-from fireharvest.risk.allowable.pilot import best_rule
+from fireharvest.risk.allowable.reference_plans import ReferencePlan, reference_plan, safer_plans
 from fireharvest.risk.allowable.search import CurvePoint, Search
-from fireharvest.risk.allowable.terms import Terms
 from fireharvest.risk.allowable.trials import Futures, Outcomes
 from fireharvest.workers.pool import Workers
 
@@ -25,7 +25,7 @@ SEARCH, FRESH, SPREAD = 1, 2, 3  # streams of futures
 class AllowableCut:
     """Cuts are in m3 a period."""
 
-    terms: Terms
+    constraints: Constraints
     confidence: float
     futures: int
     seed: int
@@ -46,32 +46,32 @@ def allowable_cut(
     workers: Workers,
     progress: Callable[[float], None],
 ) -> AllowableCut:
-    terms = Terms.of(fires.forest)
-    unburnt = replace(terms.forest, burn=np.broadcast_to(0.0, terms.forest.burn.shape))
-    mean_fire, no_fire = _guide(terms, terms.forest), _guide(terms, unburnt)
+    constraints = Constraints.of(fires.forest)
+    unburnt = replace(constraints.forest, burn=np.broadcast_to(0.0, constraints.forest.burn.shape))
+    mean_fire, no_fire = _guide(constraints, constraints.forest), _guide(constraints, unburnt)
     # Most futures may have less fire than the average, so a cut may hold where no plan does.
     if (plain := mean_fire or no_fire) is None:
-        raise why_no_plan(terms)
+        raise why_no_plan(constraints)
     level = plain.level or (no_fire or plain).level
 
     futures = Futures(fires, SEARCH, count, workers)
-    guides = [plain, *guarded_guides(terms, plain, fires, SPREAD)]
-    rule = best_rule(terms, guides, futures, confidence, level)
+    references = [plain, *safer_plans(constraints, plain, fires, SPREAD)]
+    rule = best_rule(constraints, references, futures, confidence, level)
     progress(0.1)
     search = Search(rule, futures, confidence)
     search.sweep(level, progress=lambda share: progress(0.1 + 0.45 * share))
     search.refine()
     if mean_fire is None and search.best is None:
-        raise why_no_plan(terms)
+        raise why_no_plan(constraints)
     progress(0.7)
     bound = hindsight(search, plain)
     search.reach(bound.cut or 0.0)
-    _check(terms, search.best, bound)
+    _check(constraints, search.best, bound)
     progress(0.95)
 
     fresh = replace(futures, stream=FRESH)
     return AllowableCut(
-        terms=terms,
+        constraints=constraints,
         confidence=confidence,
         futures=count,
         seed=fires.seed,
@@ -86,13 +86,13 @@ def allowable_cut(
     )
 
 
-def _check(terms: Terms, best: CurvePoint | None, bound: Hindsight) -> None:
+def _check(constraints: Constraints, best: CurvePoint | None, bound: Hindsight) -> None:
     """The rule runs forwards and the bound backwards, so a fault in either would part them."""
-    if best and (bound.cut is None or best.cut > bound.cut * (1 + 1e-5) + terms.no_volume):
+    if best and (bound.cut is None or best.cut > bound.cut * (1 + 1e-5) + constraints.no_volume):
         raise SolverError("The cut failed its check: it is above what hindsight allows.")
 
 
-def _guide(terms: Terms, forest: Forest) -> Guide | None:
+def _guide(constraints: Constraints, forest: Forest) -> ReferencePlan | None:
     with suppress(InfeasibleError):
-        return plan_guide(terms, forest)
+        return reference_plan(constraints, forest)
     return None

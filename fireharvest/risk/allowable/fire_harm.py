@@ -1,6 +1,6 @@
 """What fire does to a soft limit on the land, by straying from its average.
 
-No cut may take such a row's outlook below its floor, so only this harm can leave it there. With the
+No cut may take such a row's projection below its floor, so only this harm can leave it there. With the
 harm added back, every policy meets the row, and the hindsight bound may use it. A mild fire gives
 room that a later cut may use, so it counts against the harm only once the row's last cut is made.
 """
@@ -12,7 +12,7 @@ from scipy import sparse
 
 from fireharvest.forest.arrays import Bools, Floats
 from fireharvest.forest.dynamics import Land
-from fireharvest.risk.allowable.outlook import by_state
+from fireharvest.risk.allowable.projection import by_state
 
 
 @dataclass(frozen=True)

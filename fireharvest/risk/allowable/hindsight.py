@@ -8,13 +8,13 @@ from scipy.special import bdtr
 
 from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Bools, Floats, Ints
+from fireharvest.risk.allowable.constraints import Constraints
 from fireharvest.risk.allowable.course import counts_salvage
 from fireharvest.risk.allowable.fire_harm import FireHarm
 from fireharvest.risk.allowable.foresight import Foresight
-from fireharvest.risk.allowable.guides import Guide, uncut_totals
+from fireharvest.risk.allowable.reference_plans import ReferencePlan, uncut_totals
 from fireharvest.risk.allowable.rule import Rule
 from fireharvest.risk.allowable.search import Search
-from fireharvest.risk.allowable.terms import Terms
 from fireharvest.risk.allowable.trials import CELLS_PER_BATCH, Futures, excused
 from fireharvest.solver.requirements import DUST
 
@@ -32,33 +32,35 @@ class Hindsight:
     left_out: list[str]  # soft limits that the bound does not use, which makes it higher
 
 
-def hindsight(search: Search, guide: Guide) -> Hindsight:
+def hindsight(search: Search, reference: ReferencePlan) -> Hindsight:
     """The quantile of each future's bound. Only the worst futures bear on it. Any other counts as
     unbounded, so a wrong guess at which they are can only raise the result."""
-    terms, futures = search.rule.terms, search.futures
+    constraints, futures = search.rule.constraints, search.futures
     low, rank, high = _ranks(futures.count, search.confidence)
     worst = search.worst_first[: int((high + 1) * (1 + SPARE)) + 1]
     # Hindsight does no worse than the rule, so a future with a lower bound is below every rank.
     held = [p.cut for p in search.curve if round((1 - p.confidence) * futures.count) <= max(low, 0)]
-    ordered = np.sort(future_bounds(search.rule, guide, futures, worst, max(held, default=0)))
+    ordered = np.sort(future_bounds(search.rule, reference, futures, worst, max(held, default=0)))
 
     def at(position: int) -> float | None:
-        if not 0 <= position < futures.count or ordered[position] < -terms.no_volume:
+        if not 0 <= position < futures.count or ordered[position] < -constraints.no_volume:
             return None
-        return float(ordered[position]) if ordered[position] > terms.no_volume else 0.0
+        return float(ordered[position]) if ordered[position] > constraints.no_volume else 0.0
 
-    unused = terms.rows.setting[~_is_used(terms)]
-    left_out = [*dict.fromkeys(terms.rows.settings[setting].name for setting in unused)]
+    unused = constraints.rows.setting[~_is_used(constraints)]
+    left_out = [*dict.fromkeys(constraints.rows.settings[setting].name for setting in unused)]
     return Hindsight(at(rank), at(low), at(high), left_out)
 
 
 def future_bounds(
-    rule: Rule, guide: Guide, futures: Futures, which: Ints, low_enough: float = 0.0
+    rule: Rule, reference: ReferencePlan, futures: Futures, which: Ints, low_enough: float = 0.0
 ) -> Floats:
     """m3 a period that no policy can beat in each of some futures. Below 0, no cut holds there."""
-    terms, foresight = rule.terms, _foresight(rule, guide)
-    task = partial(_bounds, terms, foresight, rule.mix, futures.fires, futures.stream, low_enough)
-    size = max(min(CELLS_PER_BATCH // terms.forest.volume.size, MOST_PER_TASK), 1)
+    constraints, foresight = rule.constraints, _foresight(rule, reference)
+    task = partial(
+        _bounds, constraints, foresight, rule.mix, futures.fires, futures.stream, low_enough
+    )
+    size = max(min(CELLS_PER_BATCH // constraints.forest.volume.size, MOST_PER_TASK), 1)
     return np.concatenate(futures.workers.map(task, np.split(which, range(size, len(which), size))))
 
 
@@ -71,40 +73,46 @@ def _ranks(futures: int, confidence: float) -> tuple[int, int, int]:
     return int(np.searchsorted(below, 0.025)) - 1, rank, int(np.searchsorted(below, 0.975))
 
 
-def _is_used(terms: Terms) -> Bools:
+def _is_used(constraints: Constraints) -> Bools:
     """The rows that every policy must meet, at least once fire's share of a breach is excused."""
-    forest = terms.forest
-    met_by_no_cut = terms.of_key("max", "max_share", "min_share") & (not counts_salvage(forest))
+    forest = constraints.forest
+    met_by_no_cut = constraints.of_key("max", "max_share", "min_share") & (
+        not counts_salvage(forest)
+    )
     # With these, what no more cutting would leave is itself up to the policy.
     is_foreseeable = not (forest.removals or forest.routes.is_choice.any())
-    return np.asarray(~terms.is_soft | np.where(terms.is_harvest, met_by_no_cut, is_foreseeable))
+    return np.asarray(
+        ~constraints.is_soft | np.where(constraints.is_harvest, met_by_no_cut, is_foreseeable)
+    )
 
 
-def _foresight(rule: Rule, guide: Guide) -> Foresight:
+def _foresight(rule: Rule, reference: ReferencePlan) -> Foresight:
     """A soft row on the land may lack what it would with no cutting, and what the rule credits to
     later cuts. Removals get their other side, since the recursion would take any area."""
-    terms, planning = rule.terms, rule.terms.planning
-    forgiven = terms.rows.short(uncut_totals(terms.forest)) * (terms.is_soft & ~terms.is_harvest)
+    constraints, planning = rule.constraints, rule.constraints.planning
+    forgiven = constraints.rows.short(uncut_totals(constraints.forest)) * (
+        constraints.is_soft & ~constraints.is_harvest
+    )
     for watch in rule.watches:
-        forgiven[watch.outlook.rows] += watch.repair * watch.restrains
-    used = _is_used(terms)
-    rows = replace(terms.rows, floor=terms.rows.floor - forgiven).only(used)
+        forgiven[watch.projection.rows] += watch.repair * watch.restrains
+    used = _is_used(constraints)
+    rows = replace(constraints.rows, floor=constraints.rows.floor - forgiven).only(used)
     rows = rows.followed_by(planning.only(planning.is_firm))
-    harms, due = [], np.append(terms.due[used], np.full(planning.is_firm.sum(), -1))
+    harms, due = [], np.append(constraints.due[used], np.full(planning.is_firm.sum(), -1))
     for t, watch in enumerate(rule.watches):
-        at_risk = watch.outlook.at_risk[used]
+        at_risk = watch.projection.at_risk[used]
         at_risk.resize(len(rows), at_risk.shape[1])
         harms.append(FireHarm.of(at_risk, due == t))
 
-    flows = guide.duals[planning.of_kind("steady")]
-    duals = [flows, guide.duals[terms.is_term][used], guide.duals[planning.is_firm]]
+    flows = reference.duals[planning.of_kind("steady")]
+    duals = [flows, reference.duals[constraints.is_row][used], reference.duals[planning.is_firm]]
     if not flows.sum():
         duals = [np.ones(len(flows)), np.zeros(len(rows))]
-    return Foresight(terms.forest, rows, harms, np.concatenate(duals) / duals[0].sum())
+    return Foresight(constraints.forest, rows, harms, np.concatenate(duals) / duals[0].sum())
 
 
 def _bounds(
-    terms: Terms,
+    constraints: Constraints,
     foresight: Foresight,
     mix: Floats,
     fires: Fires,
@@ -113,8 +121,10 @@ def _bounds(
     futures: Ints,
 ) -> Floats:
     quantiles = np.concatenate([fires.quantiles(range(f, f + 1), stream) for f in futures.tolist()])
-    burns = np.array([fires.burn(t, quantiles[:, t]) for t in range(terms.forest.periods)])
-    lacking = excused(terms, fires, quantiles, mix)[:, _is_used(terms)]
+    burns = np.array([fires.burn(t, quantiles[:, t]) for t in range(constraints.forest.periods)])
+    lacking = excused(constraints, fires, quantiles, mix)[:, _is_used(constraints)]
     lacking = np.pad(lacking, [(0, 0), (0, len(foresight.rows) - lacking.shape[1])])
-    lacking += DUST * terms.forest.total_area * foresight.rows.per_hectare  # as a trial forgives
-    return foresight.bounds(burns, lacking, low_enough - terms.no_volume)
+    lacking += (
+        DUST * constraints.forest.total_area * foresight.rows.per_hectare
+    )  # as a trial forgives
+    return foresight.bounds(burns, lacking, low_enough - constraints.no_volume)

@@ -6,23 +6,23 @@ import numpy as np
 from scipy import sparse
 
 from fireharvest.forest.arrays import Bools, Floats, Ints
-from fireharvest.risk.allowable.offers import Offers
+from fireharvest.risk.allowable.harvest_queue import HarvestQueue
 
 WORTH_TRADING = 0.1  # the most good that a hectare can do a row, over the most harm
 
 
 @dataclass(frozen=True)
-class Queue:
+class InOrder:
     """Once the period's volume is set, every row is a cap. "At least 10 from the valley", out of
     50, is "at most 40 from elsewhere"."""
 
-    offers: Offers
+    offers: HarvestQueue
     best_rate: Floats  # (rows,) the most that a m3 can add to a row that wants some
     uses: sparse.csc_array  # (rows, offers) of each cap; only what is above 0
     is_traded: Bools  # (rows,) some offers make room that others use, which a cap cannot see
 
     @classmethod
-    def of(cls, offers: Offers, wants_some: Bools) -> "Queue":
+    def of(cls, offers: HarvestQueue, wants_some: Bools) -> "InOrder":
         gain = np.zeros(len(offers))
         giving = slice(offers.tending, offers.useful)
         gain[giving] = offers.gain[giving]

@@ -4,20 +4,22 @@ from collections.abc import Iterable
 
 from fireharvest.errors import InfeasibleError, unexplained
 from fireharvest.forest.build.limits import with_limits
-from fireharvest.risk.allowable.terms import Terms
+from fireharvest.risk.allowable.constraints import Constraints
 from fireharvest.solver.solve import solve_forest
 from fireharvest.words import listing
 
 
-def why_no_plan(terms: Terms) -> InfeasibleError:
+def why_no_plan(constraints: Constraints) -> InfeasibleError:
     """For a forest with no steady plan at average fire."""
-    forest, rows = terms.forest, terms.rows
-    soft = {rows.settings[at].index: rows.settings[at].name for at in rows.setting[terms.is_soft]}
+    forest, rows = constraints.forest, constraints.rows
+    soft = {
+        rows.settings[at].index: rows.settings[at].name for at in rows.setting[constraints.is_soft]
+    }
     limits = [limit for index, limit in enumerate(forest.limits) if index not in soft]
     try:
         solve_forest(with_limits(forest, limits), break_ties=False)
     except InfeasibleError as error:
-        on_land = ~terms.is_soft & ~terms.is_harvest & ~terms.is_removal
+        on_land = ~constraints.is_soft & ~constraints.is_harvest & ~constraints.is_removal
         names = [rows.settings[at].name for at in rows.setting[on_land]]
         named = [name for name in dict.fromkeys(names) if name in error.message]
         return InfeasibleError("\n".join([error.message, *offer(named)]), error.details)

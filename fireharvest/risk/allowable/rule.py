@@ -6,32 +6,34 @@ import numpy as np
 
 from fireharvest.forest.arrays import Bools, Floats, weighted_sum
 from fireharvest.forest.dynamics import Land
-from fireharvest.risk.allowable.guides import Guide
-from fireharvest.risk.allowable.in_order import Queue
-from fireharvest.risk.allowable.needs import Needs, Watch
-from fireharvest.risk.allowable.offers import Offers
-from fireharvest.risk.allowable.outlook import outlooks
-from fireharvest.risk.allowable.stage import StageProblem
-from fireharvest.risk.allowable.terms import Terms
+from fireharvest.risk.allowable.constraints import Constraints
+from fireharvest.risk.allowable.harvest_queue import HarvestQueue
+from fireharvest.risk.allowable.in_order import InOrder
+from fireharvest.risk.allowable.limit_needs import LimitWatch, Needs
+from fireharvest.risk.allowable.period_lp import PeriodLp
+from fireharvest.risk.allowable.projection import projections
+from fireharvest.risk.allowable.reference_plans import ReferencePlan
 from fireharvest.solver.requirements import DUST
 
 
 @dataclass(frozen=True)
 class Rule:
-    terms: Terms
+    constraints: Constraints
     mix: Floats  # (N, M, W)
     pace: Floats  # (N,) the multiple of the steady cut that each period aims at
-    watches: list[Watch]
-    queues: list[Queue]
+    watches: list[LimitWatch]
+    queues: list[InOrder]
 
     @classmethod
-    def following(cls, terms: Terms, guide: Guide, by_shares: bool = True) -> "Rule":
-        forest, watches, queues = terms.forest, [], []
-        for t, outlook in enumerate(outlooks(terms, guide.policy.mix)):
-            offers = Offers.of(forest, t, guide, outlook, by_shares)
-            watches.append(watch := Watch.of(terms, guide, t, outlook))
-            queues.append(Queue.of(offers, wants_some=watch.helps.sum(1) > 0))
-        return cls(terms, guide.policy.mix, np.ones(forest.periods), watches, queues)
+    def following(
+        cls, constraints: Constraints, reference: ReferencePlan, by_shares: bool = True
+    ) -> "Rule":
+        forest, watches, queues = constraints.forest, [], []
+        for t, projection in enumerate(projections(constraints, reference.policy.mix)):
+            offers = HarvestQueue.of(forest, t, reference, projection, by_shares)
+            watches.append(watch := LimitWatch.of(constraints, reference, t, projection))
+            queues.append(InOrder.of(offers, wants_some=watch.helps.sum(1) > 0))
+        return cls(constraints, reference.policy.mix, np.ones(forest.periods), watches, queues)
 
 
 @dataclass
@@ -39,7 +41,7 @@ class Cutter:
     """A rule at work. It keeps each period's LP warm from one future to the next."""
 
     rule: Rule
-    _problems: dict[int, StageProblem] = field(default_factory=dict)
+    _problems: dict[int, PeriodLp] = field(default_factory=dict)
 
     def cut(self, period: int, land: Land, totals: Floats, cuts: Floats, matters: Bools) -> Floats:
         """(futures, A, S, k) ha, for each future's steady cut.
@@ -47,7 +49,7 @@ class Cutter:
         The offers are taken in order. Where that breaks a row they are capped, and where that
         fails too the LP decides, unless the future no longer `matters`.
         """
-        forest, queue = self.rule.terms.forest, self.rule.queues[period]
+        forest, queue = self.rule.constraints.forest, self.rule.queues[period]
         offers, roaded = queue.offers, land.roaded.reshape(len(cuts), -1)
         held = np.maximum(roaded.T[offers.state], 0)
         salvage = weighted_sum(land.roaded, offers.salvage)
@@ -75,17 +77,17 @@ class Cutter:
 
     def _unmet(self, period: int, taken: Floats, needs: Floats) -> Bools:
         """(1 + rows, futures), for the flow and then each row."""
-        offers, area = self.rule.queues[period].offers, self.rule.terms.forest.total_area
+        offers, area = self.rule.queues[period].offers, self.rule.constraints.forest.total_area
         added = np.vstack([np.einsum("o,of->f", offers.gain, taken), offers.effects @ taken])
         return np.asarray(added < needs - DUST / 2 * area * self._units(period)[:, None])
 
-    def _problem(self, period: int) -> StageProblem:
+    def _problem(self, period: int) -> PeriodLp:
         if period not in self._problems:
-            offers, area = self.rule.queues[period].offers, self.rule.terms.forest.total_area
-            self._problems[period] = StageProblem(offers, self._units(period), area)
+            offers, area = self.rule.queues[period].offers, self.rule.constraints.forest.total_area
+            self._problems[period] = PeriodLp(offers, self._units(period), area)
         return self._problems[period]
 
     def _units(self, period: int) -> Floats:
         """What a hectare may be, in the flow and then in each row."""
         rows = self.rule.watches[period].rows
-        return np.append(self.rule.terms.forest.best_volume, rows.per_hectare)
+        return np.append(self.rule.constraints.forest.best_volume, rows.per_hectare)

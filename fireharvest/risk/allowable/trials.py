@@ -11,9 +11,9 @@ from scipy.special import betaincinv
 from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Bools, Floats
 from fireharvest.forest.dynamics import Land
+from fireharvest.risk.allowable.constraints import Constraints
 from fireharvest.risk.allowable.course import Courses, burning, follow_futures, no_cutting
 from fireharvest.risk.allowable.rule import Cutter, Rule
-from fireharvest.risk.allowable.terms import Terms
 from fireharvest.solver.requirements import DUST, ROUNDING
 from fireharvest.workers.pool import Workers, batches
 
@@ -90,15 +90,15 @@ class Futures:
         return batches(self.count, max(math.ceil(self.count / TASKS), one_batch))
 
 
-def excused(terms: Terms, fires: Fires, quantiles: Floats, mix: Floats) -> Floats:
+def excused(constraints: Constraints, fires: Fires, quantiles: Floats, mix: Floats) -> Floats:
     """(futures, rows) what each removal would lack even with no cutting. A cut must not take land
     that is to be removed, but fire may."""
-    forest = terms.forest
+    forest = constraints.forest
     if not forest.removals:
-        return np.zeros((len(quantiles), len(terms.rows)))
+        return np.zeros((len(quantiles), len(constraints.rows)))
     burn = burning(fires, quantiles)
     uncut = follow_futures(forest, len(quantiles), burn, no_cutting(forest), mix)
-    return terms.rows.short(uncut.totals) * terms.is_removal
+    return constraints.rows.short(uncut.totals) * constraints.is_removal
 
 
 def _try_cuts(rule: Rule, fires: Fires, stream: int, cuts: Floats, futures: range) -> Trial:
@@ -112,7 +112,7 @@ def _try_cuts(rule: Rule, fires: Fires, stream: int, cuts: Floats, futures: rang
 def _detail(
     rule: Rule, fires: Fires, stream: int, cut: float | None, futures: range
 ) -> list[Outcomes]:
-    forest, cutter, cuts = rule.terms.forest, Cutter(rule), np.array([cut or 0.0])
+    forest, cutter, cuts = rule.constraints.forest, Cutter(rule), np.array([cut or 0.0])
     parts = []
     for quantiles in _in_batches(rule, fires.quantiles(futures, stream), 1):
         if cut is None:
@@ -123,13 +123,15 @@ def _detail(
         trial, breach = _judged(rule, fires, quantiles, cuts, courses)
         flows, delivered = forest.flow_volumes(courses.totals), courses.delivered
         parts.append(
-            Outcomes(trial, breach[0], flows, delivered, _supplied(rule.terms, delivered, cuts))
+            Outcomes(
+                trial, breach[0], flows, delivered, _supplied(rule.constraints, delivered, cuts)
+            )
         )
     return parts
 
 
 def _in_batches(rule: Rule, quantiles: Floats, cuts: int) -> list[Floats]:
-    together = CELLS_PER_BATCH // rule.terms.forest.volume.size
+    together = CELLS_PER_BATCH // rule.constraints.forest.volume.size
     if any(queue.uses.nnz for queue in rule.queues):
         together = max(together, LEAST_CAPPED_BATCH)
     count = math.ceil(len(quantiles) * cuts / max(together, 1))
@@ -141,15 +143,15 @@ def _cut_steadily(
 ) -> Courses:
     """Every cut in every future, side by side. A future that has failed is cut the quick way from
     then on, unless its limits are to be followed `to_the_end`."""
-    terms = cutter.rule.terms
-    forest, asked = terms.forest, np.repeat(cuts, len(quantiles))
-    hard = ~terms.is_soft & ~terms.is_removal
+    constraints = cutter.rule.constraints
+    forest, asked = constraints.forest, np.repeat(cuts, len(quantiles))
+    hard = ~constraints.is_soft & ~constraints.is_removal
 
     def choose(period: int, land: Land, totals: Floats) -> Floats:
         matters = np.ones(len(asked), bool)
         if not to_the_end:
-            matters = _supplied(terms, forest.flow_volumes(totals)[:, :period], asked)
-            settled = terms.rows.only(hard & (terms.total_periods.max(1) < period))
+            matters = _supplied(constraints, forest.flow_volumes(totals)[:, :period], asked)
+            settled = constraints.rows.only(hard & (constraints.total_periods.max(1) < period))
             matters &= ~settled.breach(totals).any(1)
         return cutter.cut(period, land, totals, asked, matters)
 
@@ -157,9 +159,9 @@ def _cut_steadily(
     return follow_futures(forest, len(asked), burn, choose, cutter.rule.mix)
 
 
-def _supplied(terms: Terms, flows: Floats, asked: Floats) -> Bools:
+def _supplied(constraints: Constraints, flows: Floats, asked: Floats) -> Bools:
     """(futures,) whether each of the (futures, periods) flows reaches the cut."""
-    forest = terms.forest
+    forest = constraints.forest
     least = asked * (1 - ROUNDING) - DUST * forest.total_area * forest.best_volume
     return np.asarray((flows >= least[:, None]).all(1))
 
@@ -168,16 +170,17 @@ def _judged(
     rule: Rule, fires: Fires, quantiles: Floats, cuts: Floats, courses: Courses
 ) -> tuple[Trial, Floats]:
     """The trial, and the (cuts, futures, rows) breaches."""
-    terms, shape = rule.terms, (len(cuts), len(quantiles))
-    forest, asked = terms.forest, np.repeat(cuts, len(quantiles))
+    constraints, shape = rule.constraints, (len(cuts), len(quantiles))
+    forest, asked = constraints.forest, np.repeat(cuts, len(quantiles))
     flows = forest.flow_volumes(courses.totals)
-    breach = terms.rows.breach(courses.totals).reshape(*shape, len(terms.rows))
+    breach = constraints.rows.breach(courses.totals).reshape(*shape, len(constraints.rows))
     lacking = (
-        excused(terms, fires, quantiles, rule.mix) + DUST * forest.total_area * terms.is_removal
+        excused(constraints, fires, quantiles, rule.mix)
+        + DUST * forest.total_area * constraints.is_removal
     )
     trial = Trial(
-        supplied=_supplied(terms, flows, asked).reshape(shape),
-        kept=np.asarray(((breach <= lacking) | terms.is_soft).all(-1)),
+        supplied=_supplied(constraints, flows, asked).reshape(shape),
+        kept=np.asarray(((breach <= lacking) | constraints.is_soft).all(-1)),
         supply=np.minimum(flows, asked[:, None]).sum(1).reshape(shape),
         final_stock=courses.final_stock.reshape(shape),
     )

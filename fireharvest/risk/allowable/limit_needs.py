@@ -7,9 +7,9 @@ from scipy import sparse
 
 from fireharvest.forest.arrays import Bools, Floats, Forest
 from fireharvest.forest.dynamics import Land
-from fireharvest.risk.allowable.guides import Guide
-from fireharvest.risk.allowable.outlook import Outlook
-from fireharvest.risk.allowable.terms import Terms
+from fireharvest.risk.allowable.constraints import Constraints
+from fireharvest.risk.allowable.projection import Projection
+from fireharvest.risk.allowable.reference_plans import ReferencePlan
 from fireharvest.solver.requirements import Requirements
 
 
@@ -27,49 +27,53 @@ class Needs:
 
 
 @dataclass(frozen=True)
-class Watch:
+class LimitWatch:
     """The rows that one period's cut can move, and what each asks of it."""
 
-    outlook: Outlook
+    projection: Projection
     rows: Requirements
     must_hold: Bools  # a hard limit on a harvest that this cut settles
     restrains: Bools  # a soft limit, which no cut may take further from being met
     helps: sparse.csr_array  # (rows, states) the good that actions can do a row that cannot wait
     margin: Floats
-    repair: Floats  # what the guide's later cuts add, so that this one may take it away
-    later_harvests: Floats  # what those of the guide add to a row, for each m3 of its steady cut
+    repair: Floats  # what the reference's later cuts add, so that this one may take it away
+    later_harvests: (
+        Floats  # what those of the reference add to a row, for each m3 of its steady cut
+    )
 
     @classmethod
-    def of(cls, terms: Terms, guide: Guide, period: int, outlook: Outlook) -> "Watch":
-        at, course = outlook.rows, guide.course
-        rows = terms.rows.only(np.isin(np.arange(len(terms.rows)), at))
-        periods = terms.total_periods[at]
-        is_harvest, is_soft = terms.is_harvest[at], terms.is_soft[at]
-        is_due = terms.due[at] == period
-        guided = rows.coefficients * course.totals[rows.totals]
+    def of(
+        cls, constraints: Constraints, reference: ReferencePlan, period: int, projection: Projection
+    ) -> "LimitWatch":
+        at, course = projection.rows, reference.course
+        rows = constraints.rows.only(np.isin(np.arange(len(constraints.rows)), at))
+        periods = constraints.total_periods[at]
+        is_harvest, is_soft = constraints.is_harvest[at], constraints.is_soft[at]
+        is_due = constraints.due[at] == period
+        planned = rows.coefficients * course.totals[rows.totals]
 
         step = course.steps[period]
         land = Land(step.before.roaded[None], step.before.unroaded[None])
-        chosen = step.acted[terms.forest.allowed(period)]
-        stopping = outlook.to_come(land)[:, 0] + outlook.effects @ chosen
-        going_on = (guided * (periods >= period)).sum(1)
+        chosen = step.acted[constraints.forest.allowed(period)]
+        stopping = projection.to_come(land)[:, 0] + projection.effects @ chosen
+        going_on = (planned * (periods >= period)).sum(1)
         cannot_wait = is_harvest | (is_due & ~is_soft)
         return cls(
-            outlook=outlook,
+            projection=projection,
             rows=rows,
             must_hold=is_harvest & is_due & ~is_soft,
             restrains=is_soft & (is_due | ~is_harvest),
-            helps=_by_state(terms.forest, period, outlook.effects.maximum(0), cannot_wait),
-            margin=guide.margins[at] * ~is_harvest,
+            helps=_by_state(constraints.forest, period, projection.effects.maximum(0), cannot_wait),
+            margin=reference.margins[at] * ~is_harvest,
             repair=np.maximum(going_on - stopping, 0) * ~(is_harvest | is_due),
-            later_harvests=(guided * (periods > period)).sum(1)
+            later_harvests=(planned * (periods > period)).sum(1)
             * is_harvest
-            / (guide.level or np.inf),
+            / (reference.level or np.inf),
         )
 
     def needs(self, land: Land, totals: Floats, cuts: Floats) -> Needs:
         """`totals` has those of the earlier periods, and `cuts` is each future's steady cut."""
-        surplus = self.rows.surplus(totals).T + self.outlook.to_come(land)
+        surplus = self.rows.surplus(totals).T + self.projection.to_come(land)
         surplus += self.later_harvests[:, None] * cuts
         must_hold, repair = self.must_hold[:, None], self.repair[:, None]
         most_help = self.helps @ land.roaded.reshape(len(cuts), -1).T if self.helps.nnz else 0

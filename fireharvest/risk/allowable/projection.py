@@ -13,17 +13,17 @@ from scipy import sparse
 from fireharvest.forest.arrays import Floats, Forest, Ints, weighted_sum
 from fireharvest.forest.dynamics import Land
 from fireharvest.forest.recursion import action_values, look_ahead, standing_value
-from fireharvest.risk.allowable.terms import Terms
+from fireharvest.risk.allowable.constraints import Constraints
 
 CELLS_AT_ONCE = 200_000
 NOISE = 1e-10  # of the most that a hectare can add to a row
 
 
 @dataclass(frozen=True)
-class Outlook:
+class Projection:
     """For one period. Its choices are the flat (A, S, k) positions where an action is allowed."""
 
-    rows: Ints  # those of the terms that the period's cut can move
+    rows: Ints  # those of the constraints that the period's cut can move
     per_hectare: sparse.csr_array  # (rows, the roaded states and then those of each unroaded lot)
     land_changes: Floats  # (rows,) what those still to come will add
     effects: sparse.csr_array  # (rows, choices) of giving a hectare that action
@@ -44,13 +44,13 @@ def _side_by_side(roaded: Floats, unroaded: Floats) -> Floats:
     return both.reshape(len(both), math.prod(both.shape[1:]))
 
 
-def outlooks(terms: Terms, mix: Floats) -> list[Outlook]:
+def projections(constraints: Constraints, mix: Floats) -> list[Projection]:
     """One for each period, when land regenerates by the (N, M, W) `mix`."""
-    if not len(terms.rows):
-        return [_no_rows(terms.forest, t) for t in range(terms.forest.periods)]
-    size = max(CELLS_AT_ONCE // terms.forest.volume.size, 1)
-    chunks = np.split(np.arange(len(terms.rows)), range(size, len(terms.rows), size))
-    backwards = zip(*(_backwards(terms, chunk, mix) for chunk in chunks), strict=True)
+    if not len(constraints.rows):
+        return [_no_rows(constraints.forest, t) for t in range(constraints.forest.periods)]
+    size = max(CELLS_AT_ONCE // constraints.forest.volume.size, 1)
+    chunks = np.split(np.arange(len(constraints.rows)), range(size, len(constraints.rows), size))
+    backwards = zip(*(_backwards(constraints, chunk, mix) for chunk in chunks), strict=True)
     return [_joined(parts) for parts in backwards][::-1]
 
 
@@ -59,14 +59,14 @@ def added_by_choices(forest: Forest, period: int, hold: Floats, acts: Floats) ->
     return np.asarray((acts - hold[..., None, :, :])[..., forest.allowed(period)])
 
 
-def _backwards(terms: Terms, rows: Ints, mix: Floats) -> Iterator[Outlook]:
+def _backwards(constraints: Constraints, rows: Ints, mix: Floats) -> Iterator[Projection]:
     """The recursion of a hectare that is never cut, with a row's coefficients as its prices."""
-    forest, shape = terms.forest, (len(rows), *terms.forest.volume.shape)
+    forest, shape = constraints.forest, (len(rows), *constraints.forest.volume.shape)
     prices = np.zeros((len(rows), forest.total_count))
-    at = (np.arange(len(rows))[:, None], terms.rows.totals[rows])
-    np.add.at(prices, at, terms.rows.coefficients[rows])
-    by_tally, is_harvest = forest.by_tally(prices), terms.is_harvest[rows]
-    noise = NOISE * terms.rows.per_hectare[rows, None]
+    at = (np.arange(len(rows))[:, None], constraints.rows.totals[rows])
+    np.add.at(prices, at, constraints.rows.coefficients[rows])
+    by_tally, is_harvest = forest.by_tally(prices), constraints.is_harvest[rows]
+    noise = NOISE * constraints.rows.per_hectare[rows, None]
 
     roaded = standing_value(forest, by_tally[..., -1], np.zeros(shape))
     unroaded = np.repeat(roaded[:, None], len(forest.roaded_in), 1)
@@ -91,10 +91,10 @@ def _backwards(terms: Terms, rows: Ints, mix: Floats) -> Iterator[Outlook]:
             unroaded = left.hold(forest.burn[t]) + standing[:, None]
             unroaded_at_risk = left.survives - left.burnt
         at_risk = _side_by_side(ahead.survives - ahead.burnt, unroaded_at_risk)
-        at_risk *= (terms.is_soft[rows] & ~is_harvest)[:, None] & (np.abs(at_risk) >= noise)
+        at_risk *= (constraints.is_soft[rows] & ~is_harvest)[:, None] & (np.abs(at_risk) >= noise)
 
         moved = effects.any(1)
-        yield Outlook(
+        yield Projection(
             rows[moved],
             sparse.csr_array(_side_by_side(roaded[moved], unroaded[moved])),
             land_changes[moved],
@@ -127,14 +127,14 @@ def _unmanaged(forest: Forest) -> Forest:
     return _regenerating(as_before, np.ones(sources.shape))
 
 
-def _no_rows(forest: Forest, period: int) -> Outlook:
+def _no_rows(forest: Forest, period: int) -> Projection:
     states = sparse.csr_array((0, forest.inventory.size + forest.unroaded.size))
     choices = sparse.csr_array((0, int(forest.allowed(period).sum())))
-    return Outlook(np.zeros(0, np.intp), states, np.zeros(0), choices, states)
+    return Projection(np.zeros(0, np.intp), states, np.zeros(0), choices, states)
 
 
-def _joined(parts: tuple[Outlook, ...]) -> Outlook:
-    return Outlook(
+def _joined(parts: tuple[Projection, ...]) -> Projection:
+    return Projection(
         np.concatenate([part.rows for part in parts]),
         sparse.vstack([part.per_hectare for part in parts], "csr"),
         np.concatenate([part.land_changes for part in parts]),

@@ -12,26 +12,26 @@ from fireharvest.solver.requirements import Requirements, requirements_of
 
 
 @dataclass(frozen=True)
-class Terms:
+class Constraints:
     """A hard limit must hold for a future to count. A soft one only restrains the cut."""
 
     forest: Forest  # counted in volume, with no flow rule
     planning: Requirements  # every row of its plans
 
     @classmethod
-    def of(cls, forest: Forest) -> "Terms":
+    def of(cls, forest: Forest) -> "Constraints":
         forest = counting_volume(replace(forest, flow=Flow()))
         return cls(forest, requirements_of(forest))
 
     @cached_property
-    def is_term(self) -> Bools:
+    def is_row(self) -> Bools:
         """Which of the planning rows are in `rows`."""
         return ~self.planning.of_kind("steady") & ~self.planning.is_firm
 
     @cached_property
     def rows(self) -> Requirements:
         """Those of the limits, and of each removal's least area."""
-        return self.planning.only(self.is_term)
+        return self.planning.only(self.is_row)
 
     @property
     def no_volume(self) -> float:

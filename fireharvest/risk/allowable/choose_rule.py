@@ -6,48 +6,56 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fireharvest.forest.arrays import Floats
-from fireharvest.risk.allowable.guides import Guide
+from fireharvest.risk.allowable.constraints import Constraints
+from fireharvest.risk.allowable.reference_plans import ReferencePlan
 from fireharvest.risk.allowable.rule import Rule
 from fireharvest.risk.allowable.search import Search
-from fireharvest.risk.allowable.terms import Terms
 from fireharvest.risk.allowable.trials import Futures
 
-PILOT_FUTURES = 150
+CONTEST_FUTURES = 150
 CHALLENGES = np.array([1.003, 1.01, 1.03])  # multiples of the leader's cut
 HEAD_STARTS = (1.25, 1.5)
 
 
 def best_rule(
-    terms: Terms, guides: list[Guide], futures: Futures, confidence: float, level: float
+    constraints: Constraints,
+    references: list[ReferencePlan],
+    futures: Futures,
+    confidence: float,
+    level: float,
 ) -> Rule:
-    """First the guide, and then the way in which it is followed. The last guide is the safest."""
-    rules = [Rule.following(terms, guide) for guide in guides]
-    pilot = _Pilot(rules[0], futures.first(PILOT_FUTURES), confidence, level)
-    guide, pace = guides[0], rules[0].pace
-    for head_start in _head_starts(terms):
-        if pilot.challenge(replace(rules[-1], pace=head_start)):
-            guide, pace = guides[-1], head_start
-    for other, rule in zip(guides, rules, strict=True):
-        if other is not guide and pilot.challenge(replace(rule, pace=pace)):
-            guide = other
-    if len(terms.rows) or len(terms.forest.actions) > 1:
-        pilot.challenge(replace(Rule.following(terms, guide, by_shares=False), pace=pace))
+    """First the reference, and then the way in which it is followed. The last reference is the safest."""
+    rules = [Rule.following(constraints, reference) for reference in references]
+    contest = _Contest(rules[0], futures.first(CONTEST_FUTURES), confidence, level)
+    reference, pace = references[0], rules[0].pace
+    for head_start in _head_starts(constraints):
+        if contest.challenge(replace(rules[-1], pace=head_start)):
+            reference, pace = references[-1], head_start
+    for other, rule in zip(references, rules, strict=True):
+        if other is not reference and contest.challenge(replace(rule, pace=pace)):
+            reference = other
+    if len(constraints.rows) or len(constraints.forest.actions) > 1:
+        contest.challenge(
+            replace(Rule.following(constraints, reference, by_shares=False), pace=pace)
+        )
     # Where the plan cuts above its level, that may be idle, or be what lets later periods hold.
-    planned = terms.forest.flow_volumes(guide.course.totals) / (guide.level or np.inf)
+    planned = constraints.forest.flow_volumes(reference.course.totals) / (reference.level or np.inf)
     if planned.max() > 1.001:
-        pilot.challenge(replace(pilot.leader, pace=np.maximum(planned, pace)))
-    return pilot.leader
+        contest.challenge(replace(contest.leader, pace=np.maximum(planned, pace)))
+    return contest.leader
 
 
-def _head_starts(terms: Terms) -> Iterator[Floats]:
+def _head_starts(constraints: Constraints) -> Iterator[Floats]:
     """A stock that may not fall must be rising, so it is drawn down before such a limit starts."""
-    if terms.is_stock_change.any() and (first := terms.due[terms.is_stock_change].min()):
+    if constraints.is_stock_change.any() and (
+        first := constraints.due[constraints.is_stock_change].min()
+    ):
         for pace in HEAD_STARTS:
-            yield np.where(np.arange(terms.forest.periods) < first, pace, 1.0)
+            yield np.where(np.arange(constraints.forest.periods) < first, pace, 1.0)
 
 
 @dataclass
-class _Pilot:
+class _Contest:
     leader: Rule
     futures: Futures
     confidence: float

@@ -11,7 +11,7 @@ from fireharvest.fire.law import Fires, looking_ahead
 from fireharvest.forest.arrays import Floats, Forest
 from fireharvest.forest.dynamics import Course, Land, Policy, finish, opening_totals, step_forward
 from fireharvest.model.build import build_model
-from fireharvest.risk.replan import ElasticProgram, Replanner
+from fireharvest.risk.replan.program import ElasticProgram, Replanner
 from fireharvest.scenario.load import Scenario
 from fireharvest.solver.goals import goals_of, objective_of
 from fireharvest.solver.lp.program import Program

@@ -11,8 +11,8 @@ from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Floats, Forest
 from fireharvest.forest.dynamics import Course, Policy, as_shares, follow, planned_removals
 from fireharvest.forest.recursion import step_back
+from fireharvest.risk.allowable.constraints import Constraints
 from fireharvest.risk.allowable.course import Burn, burning, by_shares, follow_futures
-from fireharvest.risk.allowable.terms import Terms
 from fireharvest.solver.plan import Plan
 from fireharvest.solver.requirements import DUST
 from fireharvest.solver.solve import solve_forest
@@ -23,42 +23,51 @@ SPREAD_FUTURES = 40
 
 
 @dataclass(frozen=True)
-class Guide:
+class ReferencePlan:
     level: float  # m3 in every period, at least
     policy: Policy
     course: Course  # of its policy at average fire
     values: Floats  # (N+1, S, k) what a hectare adds to the level
     duals: Floats  # of the planning rows
-    margins: Floats  # by which it was to overshoot each row of the terms
+    margins: Floats  # by which it was to overshoot each row of the constraints
 
 
-def plan_guide(terms: Terms, forest: Forest, margins: Floats | None = None) -> Guide:
-    """`forest` is that of the terms, or the same under other fire. A soft limit must end no worse
+def reference_plan(
+    constraints: Constraints, forest: Forest, margins: Floats | None = None
+) -> ReferencePlan:
+    """`forest` is that of the constraints, or the same under other fire. A soft limit must end no worse
     than it would with no cutting, but a soft minimum on the harvest is met as nearly as can be."""
-    rows, margins = terms.rows, np.zeros(len(terms.rows)) if margins is None else margins
-    is_pursued = terms.is_soft & terms.is_harvest & terms.of_key("min")
-    forgiven = rows.short(uncut_totals(forest)) * (terms.is_soft & ~is_pursued)
+    rows, margins = (
+        constraints.rows,
+        np.zeros(len(constraints.rows)) if margins is None else margins,
+    )
+    is_pursued = constraints.is_soft & constraints.is_harvest & constraints.of_key("min")
+    forgiven = rows.short(uncut_totals(forest)) * (constraints.is_soft & ~is_pursued)
     edits = {
-        "floor": rows.floor - forgiven + margins * ~terms.is_removal,
+        "floor": rows.floor - forgiven + margins * ~constraints.is_removal,
         "penalty": np.where(is_pursued, 0, np.inf),
         "effort": is_pursued / rows.per_hectare,
     }
-    planning = {name: getattr(terms.planning, name).copy() for name in edits}
+    planning = {name: getattr(constraints.planning, name).copy() for name in edits}
     for name, column in planning.items():
-        column[terms.is_term] = edits[name]
-    plan = solve_forest(forest, requirements=replace(terms.planning, **planning), break_ties=False)
+        column[constraints.is_row] = edits[name]
+    plan = solve_forest(
+        forest, requirements=replace(constraints.planning, **planning), break_ties=False
+    )
     level = float(forest.flow_volumes(plan.course.totals).min())
-    level *= level > terms.no_volume
+    level *= level > constraints.no_volume
     policy = replace(plan.policy, mix=_complete_mix(plan))
-    course = follow(terms.forest, policy, keep_steps=True)
-    return Guide(level, policy, course, plan.dual_values, plan.duals, margins)
+    course = follow(constraints.forest, policy, keep_steps=True)
+    return ReferencePlan(level, policy, course, plan.dual_values, plan.duals, margins)
 
 
-def guarded_guides(terms: Terms, plain: Guide, fires: Fires, stream: int) -> Iterator[Guide]:
+def safer_plans(
+    constraints: Constraints, plain: ReferencePlan, fires: Fires, stream: int
+) -> Iterator[ReferencePlan]:
     """The plain plan runs a hard limit down to its bound, where any bad fire breaks it. Plans that
     overshoot the rows that fire can break give safer rules."""
-    forest, rows = terms.forest, terms.rows
-    is_exposed = ~terms.is_soft & (~terms.is_harvest | terms.of_key("min"))
+    forest, rows = constraints.forest, constraints.rows
+    is_exposed = ~constraints.is_soft & (~constraints.is_harvest | constraints.of_key("min"))
     if not is_exposed.any():
         return
     burn = burning(fires, fires.quantiles(range(SPREAD_FUTURES), stream))
@@ -67,10 +76,13 @@ def guarded_guides(terms: Terms, plain: Guide, fires: Fires, stream: int) -> Ite
     spread = rows.surplus(totals).std(0) * is_exposed
     room = rows.surplus(uncut_totals(forest))
     most = np.where(room < 0, np.inf, MOST_MARGIN * room)
-    spread[terms.is_removal], most[terms.is_removal] = _removal_spread(forest, burn), np.inf
+    spread[constraints.is_removal], most[constraints.is_removal] = (
+        _removal_spread(forest, burn),
+        np.inf,
+    )
     with suppress(InfeasibleError, SolverError):  # the plain plan will do
         for deviations in MARGINS if spread.max() > DUST * forest.total_area else ():
-            yield plan_guide(terms, forest, np.minimum(deviations * spread, most))
+            yield reference_plan(constraints, forest, np.minimum(deviations * spread, most))
 
 
 def _removal_spread(forest: Forest, burn: Burn) -> Floats:

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from fireharvest.forest.arrays import Floats, add_up
-from fireharvest.risk.allowable.needs import Needs
-from fireharvest.risk.allowable.offers import Offers
+from fireharvest.risk.allowable.harvest_queue import HarvestQueue
+from fireharvest.risk.allowable.limit_needs import Needs
 from fireharvest.solver.highs import Highs, Status, Units
 from fireharvest.solver.matrix import Matrix
 
@@ -18,8 +18,8 @@ SIZE_IN_SOLVER = 1e4  # of the whole forest
 SHORT_OF_SAFE, SHORT_OF_EXPECTED = 1e2, 1e4
 
 
-class StageProblem:
-    def __init__(self, offers: Offers, per_hectare: Floats, area: float) -> None:
+class PeriodLp:
+    def __init__(self, offers: HarvestQueue, per_hectare: Floats, area: float) -> None:
         """`per_hectare` is how many units of the flow, and then of each row, a hectare may be."""
         self.offers, self.per_hectare = offers, per_hectare
         planned, others = np.split(offers.state, [offers.planned])

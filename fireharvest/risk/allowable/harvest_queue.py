@@ -8,15 +8,15 @@ from scipy import sparse
 from fireharvest.forest.arrays import Floats, Forest, Ints, add_up
 from fireharvest.forest.dynamics import as_shares
 from fireharvest.forest.recursion import one_class_on, step_back
-from fireharvest.risk.allowable.guides import Guide
-from fireharvest.risk.allowable.outlook import Outlook, added_by_choices
+from fireharvest.risk.allowable.projection import Projection, added_by_choices
+from fireharvest.risk.allowable.reference_plans import ReferencePlan
 from fireharvest.solver.requirements import DUST
 
 SAME_LOSS = 1e-5  # relative; the plan's values are no sharper
 
 
 @dataclass(frozen=True)
-class Offers:
+class HarvestQueue:
     """An offer is one action on one state. The plan's own shares come first: those that give no
     timber, and then the rest, least worth keeping first. All other land follows in that order."""
 
@@ -24,7 +24,7 @@ class Offers:
     state: Ints  # flat in (S, k)
     share: Floats  # of the state's land. A state's other land goes to its first action.
     gain: Floats  # m3 that a hectare adds to the flow: its timber, less the salvage forgone
-    effects: sparse.csc_array  # (the outlook's rows, offers)
+    effects: sparse.csc_array  # (the projection's rows, offers)
     salvage: Floats  # (S, k) m3 that a hectare adds to the flow if it is left
     tending: int  # so many are the plan's and give no timber
     planned: int  # so many are the plan's
@@ -35,17 +35,22 @@ class Offers:
 
     @classmethod
     def of(
-        cls, forest: Forest, period: int, guide: Guide, outlook: Outlook, by_shares: bool
-    ) -> "Offers":
+        cls,
+        forest: Forest,
+        period: int,
+        reference: ReferencePlan,
+        projection: Projection,
+        by_shares: bool,
+    ) -> "HarvestQueue":
         """Without `by_shares`, the plan gives only the order in which timber is taken."""
         allowed = forest.allowed(period)
         position = np.flatnonzero(allowed)
-        state, share = position % forest.volume.size, guide.policy.acts[period][allowed] * 1.0
+        state, share = position % forest.volume.size, reference.policy.acts[period][allowed] * 1.0
         salvage, gain = _flow(forest, period)
         takes = np.array([action.takes[period] for action in forest.actions]) * forest.volume
         gives = (takes[allowed] > 0) & (gain > 0)
 
-        loss = _loss(forest, period, guide.values[period + 1]) / np.where(gives, gain, 1)
+        loss = _loss(forest, period, reference.values[period + 1]) / np.where(gives, gain, 1)
         ranked = np.lexsort((_growth(forest, period)[state], loss.round(7)))
         giving, idle = ranked[gives[ranked]], ranked[~gives[ranked]]
         is_first = np.zeros(len(state), bool)
@@ -54,7 +59,7 @@ class Offers:
         # A lower cut or other fires leave land where the plan has none. It counts as planned
         # if it is as cheap to take as some that is.
         is_empty = (
-            guide.course.steps[period].before.roaded.ravel()[state] <= DUST * forest.total_area
+            reference.course.steps[period].before.roaded.ravel()[state] <= DUST * forest.total_area
         )
         dearest = loss[gives & (share > 1e-6) & ~is_empty].max(initial=0)
         share[is_empty] = (is_first & (loss <= dearest + SAME_LOSS * abs(dearest)))[is_empty]
@@ -69,7 +74,7 @@ class Offers:
             state=state[order],
             share=np.concatenate([share[tending], share[planned], rest, np.zeros(len(idle))]),
             gain=gain[order],
-            effects=outlook.effects.tocsc()[:, order],
+            effects=projection.effects.tocsc()[:, order],
             salvage=salvage,
             tending=len(tending),
             planned=len(tending) + len(planned),
