@@ -10,6 +10,7 @@ from fireharvest.errors import FireharvestError, InfeasibleError, ScenarioError,
 if TYPE_CHECKING:
     from fireharvest.api.fit_fire import fit_fire
     from fireharvest.api.plan import Result, Scenario, build_model, load, solve
+    from fireharvest.api.risk import allowable_cut, hedge, simulate
 
 __version__ = "0.3.0"
 __all__ = [
@@ -20,12 +21,16 @@ __all__ = [
     "ScenarioError",
     "SolverError",
     "__version__",
+    "allowable_cut",
     "build_model",
     "fit_fire",
+    "hedge",
     "load",
+    "simulate",
     "solve",
 ]
-_MODULES = {"fit_fire": "fit_fire"}  # in `api`, of the names that are not in `plan`
+# The module in `api` that holds each name, where that is not `plan`.
+_MODULES = {"fit_fire": "fit_fire", "simulate": "risk", "hedge": "risk", "allowable_cut": "risk"}
 
 
 def __getattr__(name: str) -> Any:

@@ -8,7 +8,7 @@ from tests.support.commands import ROOT
 
 # A part may import only from the parts before it. The package itself gives the version.
 ORDER = (
-    *("words", "errors", "fireharvest", "files", "workers"),
+    *("words", "errors", "fireharvest", "progress", "files", "workers"),
     *("tables", "scenario", "woodstock", "forest", "fire", "model", "solver"),
     *("risk", "report", "output"),
     *("api", "cli", "__main__"),
@@ -43,7 +43,7 @@ IMPORTS = {module: imported_by(module) for module in FILES}
 
 
 def test_imports_inside_functions_are_seen():
-    assert "fireharvest.workers.pool" in IMPORTS["fireharvest.cli.simulate"]
+    assert "fireharvest.api.risk" in IMPORTS["fireharvest.cli.simulate"]
 
 
 def test_each_part_imports_only_from_those_before_it():

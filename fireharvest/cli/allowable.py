@@ -1,13 +1,13 @@
 """`allowable-cut`."""
 
-from typing import Annotated
+from typing import Annotated, cast
 
 from typer import Exit, Option
 
 from fireharvest.cli import options
-from fireharvest.cli.console import progress_bar, say
+from fireharvest.cli.console import say
 from fireharvest.cli.options import DEFAULT_SCENARIO, Format
-from fireharvest.errors import InfeasibleError, refuse
+from fireharvest.errors import InfeasibleError
 
 
 def allowable_cut(
@@ -26,34 +26,22 @@ def allowable_cut(
     page: options.Page = None,
 ) -> None:
     """Find the highest steady cut that holds at a given confidence."""
+    from fireharvest.api import options as given
+    from fireharvest.api import risk
     from fireharvest.cli.output import Output
-    from fireharvest.fire.law import Fires
     from fireharvest.report.risk.allowable import TABLES, AllowableReport
-    from fireharvest.risk.allowable import find
-    from fireharvest.workers.pool import start_workers
 
-    share = _confidence(confidence, futures)
+    share = given.share(confidence, "--confidence")
     output = Output(TABLES, output_format, table, out, page)
-    scenario, forest = output.load(path, overrides)
-    fires = Fires.of(scenario, forest, seed)
-    with start_workers(jobs, scheduler) as workers, progress_bar("Searching") as update:
-        update(0)
-        found = find.allowable_cut(fires, share, futures, workers, update)
-    output.send(report := AllowableReport(scenario, found))
-    if found.best is None:
-        say(report.account.failure(), "error")
+    found = risk.allowable_cut(
+        output.load(path, overrides)[0],
+        confidence=share,
+        futures=futures,
+        seed=seed,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
+    output.send(report := cast(AllowableReport, output.report_of(found)))
+    if found.status == "infeasible":
+        say(report.failure(), "error")
         raise Exit(InfeasibleError.exit_code)
-
-
-def _confidence(text: str, futures: int) -> float:
-    from fireharvest.scenario.values import share
-
-    try:
-        confidence = share(text)
-    except ValueError as error:
-        raise refuse(str(error), "--confidence") from None
-    if not 0 < confidence < 1:
-        raise refuse(f"found {text}; give a share above 0 and below 100%", "--confidence")
-    if futures * (1 - confidence) < 1 - 1e-9:
-        say(f"{futures:,} futures are too few to show a confidence of {text}", "warning")
-    return confidence

@@ -9,9 +9,9 @@ from typing import Annotated, Any
 
 import typer
 
-from fireharvest import __version__
+from fireharvest import __version__, progress
 from fireharvest.cli import allowable, compare, fit_fire, hedge, plan, prepare, simulate, woodstock
-from fireharvest.cli.console import say
+from fireharvest.cli.console import Terminal, say
 from fireharvest.cli.options import Format
 from fireharvest.errors import FireharvestError, InfeasibleError
 
@@ -61,6 +61,7 @@ def _reporting_failures(command: Callable[..., None]) -> Callable[..., None]:
         if isinstance(sys.stdout, io.TextIOWrapper):
             is_data = options.get("output_format", Format.table) != Format.table
             sys.stdout.reconfigure(encoding="utf-8" if is_data else None, errors="backslashreplace")
+        shown = progress.display.set(Terminal())
         try:
             command(**options)
             sys.stdout.flush()
@@ -84,6 +85,8 @@ def _reporting_failures(command: Callable[..., None]) -> Callable[..., None]:
             if processes := sys.modules.get("multiprocessing.util"):
                 processes._run_finalizers(0)
             raise typer.Exit(130) from None
+        finally:
+            progress.display.reset(shown)
 
     return run
 

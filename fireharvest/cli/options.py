@@ -61,6 +61,15 @@ TimeLimit = Annotated[
         help="Stop with the best plan so far, and its gap.",
     ),
 ]
+FuturesTimeLimit = Annotated[
+    float | None,
+    Option(
+        "--time-limit",
+        metavar="SECONDS",
+        callback=_above_zero,
+        help="Stop with the futures so far.",
+    ),
+]
 Types = Annotated[
     list[str] | None, Option("--type", metavar="NAME", help="Only this type. Repeatable.")
 ]

@@ -21,6 +21,7 @@ from fireharvest.scenario.load import Scenario, load_scenario
 from fireharvest.words import suggestion
 
 if TYPE_CHECKING:
+    from fireharvest.api.result import Findings
     from fireharvest.report.stand_map import FirstPeriod, StandMap
 
 NOT_FOLDERS = (".csv", ".json", ".xls", ".html", ".yaml", ".txt", ".gpkg")
@@ -67,6 +68,14 @@ class Output:
             say(warning, "warning")
         if (more := len(self.warnings) - MOST_PROBLEMS_SHOWN) > 0:
             say(f"and {more:,} more, which --format json lists", "warning")
+
+    def report_of(self, found: "Findings") -> Report:
+        """After giving the warnings that the run itself has added."""
+        for warning in found.warnings:
+            if warning not in self.warnings:
+                say(warning, "warning")
+        self.warnings = found.warnings
+        return found._report
 
     def prepare(
         self, scenarios: Sequence[tuple[str, Scenario | None]], other_inputs: Sequence[Path] = ()

@@ -1,6 +1,5 @@
 """`solve`, `shadow-values` and `stand`."""
 
-import math
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from fireharvest.cli import options
-from fireharvest.cli.console import progress_bar, say
+from fireharvest.cli.console import say
 from fireharvest.cli.options import DEFAULT_SCENARIO, Format, Method
 from fireharvest.errors import refuse
 
@@ -115,18 +114,9 @@ def stand(
 
 
 def solved(forest: "Forest", method: Method = Method.auto, seconds: float | None = None) -> "Plan":
-    from fireharvest.solver.solve import solve_forest
+    from fireharvest.solver.solve import solve_with_progress
 
-    with progress_bar("Solving") as update:
-
-        def show(gap: float) -> None:
-            # The gap falls about geometrically, from 1 to 1e-8.
-            update(min(max(-math.log10(max(gap, 1e-8)) / 8, 0), 1), f"gap {gap:.1e}")
-
-        def warn() -> None:
-            say("The scenario is infeasible. Finding out why...")
-
-        plan = solve_forest(forest, method.value, seconds, show, warn)
+    plan = solve_with_progress(forest, method.value, seconds)
     if plan.status != "optimal":
         say(f"stopped at the time limit, with a proven gap of {plan.gap:.2g}", "warning")
     return plan

@@ -1,15 +1,14 @@
 """`simulate`."""
 
 from fireharvest.cli import options
-from fireharvest.cli.console import progress_bar
 from fireharvest.cli.options import DEFAULT_SCENARIO, Format
-from fireharvest.cli.plan import solved
 
 
 def simulate(
     path: options.ScenarioFile = DEFAULT_SCENARIO,
     overrides: options.Overrides = None,
     futures: options.Futures = 1000,
+    time_limit: options.FuturesTimeLimit = None,
     seed: options.Seed = 1,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -19,19 +18,13 @@ def simulate(
     page: options.Page = None,
 ) -> None:
     """Replan period by period through random fires."""
+    from fireharvest.api import risk
     from fireharvest.cli.output import Output
-    from fireharvest.fire.law import Fires
-    from fireharvest.report.risk.simulate import FILE_TABLES, TABLES, SimulationReport
-    from fireharvest.risk.replan import simulate as feedback
-    from fireharvest.workers.pool import start_workers
+    from fireharvest.report.risk.simulate import FILE_TABLES, TABLES
 
     output = Output(TABLES + FILE_TABLES, output_format, table, out, page)
-    scenario, forest = output.load(path, overrides)
-    feedback.refuse_looking_ahead(scenario)
-    fires = Fires.of(scenario, forest, seed)
-    with start_workers(jobs, scheduler) as workers:
-        plan = solved(forest)
-        with progress_bar("Simulating") as update:
-            update(0)
-            simulation = feedback.simulate(plan, fires, futures, workers, update)
-    output.send(SimulationReport(scenario, simulation))
+    scenario, _ = output.load(path, overrides)
+    found = risk.simulate(
+        scenario, futures=futures, time_limit=time_limit, seed=seed, jobs=jobs, scheduler=scheduler
+    )
+    output.send(output.report_of(found))

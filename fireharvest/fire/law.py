@@ -1,5 +1,6 @@
-"""Random fires with the scenario's mean, and either its variability or its table of outcomes."""
+"""Random fires: the scenario's rate, times a level, and varied by a beta law or by outcomes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,11 +8,11 @@ import numpy as np
 from scipy.special import betaincinv, ndtr
 
 from fireharvest.errors import Problem, ScenarioError
-from fireharvest.forest.arrays import Floats, Forest, Ints
+from fireharvest.fire.levels import Levels
+from fireharvest.forest.arrays import Floats, Forest, Ints, annual_rate, period_rate
+from fireharvest.scenario.fire import TOLERANCE
 from fireharvest.scenario.load import Scenario
 from fireharvest.words import period_ranges
-
-TOLERANCE = 1e-3  # of a period's probabilities, and of the mean of its multiples
 
 
 @dataclass(frozen=True)
@@ -26,24 +27,45 @@ class Outcomes:
 class Rates:
     """One period's G groups of classes that always burn alike: one rate in one region."""
 
-    mean: Floats  # (G,) share that burns
+    mean: Floats  # (G,) share that burns under average fire
     region: Ints  # (G,)
     group: Ints  # (S, k)
 
 
 @dataclass(frozen=True)
+class Fire:
+    """One period's fire, in each of some futures."""
+
+    level: Ints  # (futures,) among the `Levels`
+    quantiles: Floats  # (futures, regions)
+    shares: Floats  # (futures, G) that burn
+    group: Ints  # (S, k)
+
+    def __len__(self) -> int:
+        return len(self.shares)
+
+    @property
+    def burn(self) -> Floats:
+        """(futures, S, k)."""
+        return self.shares.take(self.group, 1)
+
+    def only(self, futures: Ints) -> "Fire":
+        return Fire(self.level[futures], self.quantiles[futures], self.shares[futures], self.group)
+
+
+@dataclass(frozen=True)
 class Fires:
+    """A level multiplies the annual rate, and the period's fire then varies around that."""
+
     forest: Forest
     annual_cv: float
     region_correlation: float
     seed: int
-    outcomes: list[Outcomes] | None = None  # by period, in place of `annual_cv`
+    outcomes: list[Outcomes] | None  # by period, in place of `annual_cv`
+    levels: Levels
 
     @classmethod
     def of(cls, scenario: Scenario, forest: Forest, seed: int) -> "Fires":
-        if scenario.settings.salvage.shelf_life is not None:
-            message = "only the commands for average fire can take a shelf life; remove it"
-            raise ScenarioError([scenario.problem(message, "salvage", "shelf_life")])
         variability = scenario.settings.fire.variability
         if variability is None:
             message = (
@@ -52,25 +74,53 @@ class Fires:
                 "standard deviation of the yearly area burnt, over its mean"
             )
             raise ScenarioError([scenario.problem(message, "fire", "variability")])
-        if variability.annual_cv is None:
-            return cls(forest, 0.0, 1.0, seed, _outcomes(scenario, forest))
-        annual = 1 - (1 - np.unique(forest.burn)) ** (1 / forest.period_years)
+        outcomes = _outcomes(scenario, forest) if variability.outcomes else None
+        levels, cv = Levels.of(scenario, forest), variability.annual_cv or 0.0
+        annual = annual_rate(np.unique(forest.burn), forest.period_years) * levels.times[:, None]
         highest = float(annual[annual < 1].max(initial=0))
-        if highest and variability.annual_cv >= (most := ((1 - highest) / highest) ** 0.5):
+        if highest and cv >= (most := ((1 - highest) / highest) ** 0.5):
             message = (
-                f"found {variability.annual_cv:g}, but a share with a mean of {highest:.3%} "
+                f"found {cv:g}, but a share with a mean of {highest:.3%}"
+                f"{', at the highest level,' * variability.has_level} "
                 f"cannot vary that much; give a value below {most:.3g}"
             )
             raise ScenarioError([scenario.problem(message, "fire", "variability", "annual_cv")])
-        return cls(forest, variability.annual_cv, variability.region_correlation, seed)
+        return cls(forest, cv, variability.region_correlation, seed, outcomes, levels)
 
-    def quantiles(self, futures: range, stream: int = 0) -> Floats:
-        """(futures, N, regions), by a Gaussian copula. Each future has its own generator, so it
-        is the same whoever draws it."""
+    @property
+    def has_level(self) -> bool:
+        return len(self.levels.times) > 1
+
+    def draw(self, futures: Sequence[int], stream: int = 0) -> list[Fire]:
+        """Each future has its own generators, so it is the same whoever draws it."""
+        return self.at(self.quantiles(futures, stream), self.level_paths(futures, stream))
+
+    def at(self, quantiles: Floats, levels: Ints | None = None) -> list[Fire]:
+        """Each period's fire, at some (futures, N, regions) quantiles and (futures, N) levels."""
+        levels = np.zeros(quantiles.shape[:2], np.intp) if levels is None else levels
+        return [
+            Fire(level, own, self.shares(t, own, level), self.rates[t].group)
+            for t, (own, level) in enumerate(zip(quantiles.swapaxes(0, 1), levels.T, strict=True))
+        ]
+
+    def quantiles(self, futures: Sequence[int], stream: int = 0) -> Floats:
+        """(futures, N, regions), by a Gaussian copula."""
         shape = (self.forest.periods, self.regions + 1)
-        seeds = (np.random.SeedSequence(self.seed, spawn_key=(stream, f)) for f in futures)
-        normal = np.array([np.random.default_rng(seed).standard_normal(shape) for seed in seeds])
+        normal = np.array([self._generator(stream, f).standard_normal(shape) for f in futures])
         return self.tied(normal)
+
+    def level_paths(self, futures: Sequence[int], stream: int = 0) -> Ints:
+        """(futures, N). Their generator is apart, so a level leaves the quantiles as they were."""
+        periods = self.forest.periods
+        if not self.has_level:
+            return np.zeros((len(futures), periods), np.intp)
+        even = np.array([self._generator(stream, f, 1).random((2, periods)) for f in futures])
+        drawn = np.searchsorted(self.levels.probability.cumsum()[:-1], even[:, 0])
+        drawn_in = np.maximum.accumulate(np.arange(periods) * (even[:, 1] >= self.levels.stay), 1)
+        return np.take_along_axis(drawn, drawn_in, 1)
+
+    def _generator(self, *key: int) -> np.random.Generator:
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
     def tied(self, normal: Floats) -> Floats:
         """(..., regions) quantiles, from (..., 1 + regions) independent normal draws."""
@@ -78,25 +128,34 @@ class Fires:
         quantiles: Floats = ndtr(rho**0.5 * normal[..., :1] + (1 - rho) ** 0.5 * normal[..., 1:])
         return quantiles
 
-    def burn(self, period: int, quantiles: Floats) -> Floats:
+    def burn(self, period: int, quantiles: Floats, level: Ints | int = 0) -> Floats:
         """(futures, S, k): the share that burns, at each future's (regions,) quantiles."""
-        return self.shares(period, quantiles)[:, self.rates[period].group]
+        return self.shares(period, quantiles, level)[:, self.rates[period].group]
 
-    def shares(self, period: int, quantiles: Floats) -> Floats:
+    def shares(self, period: int, quantiles: Floats, level: Ints | int = 0) -> Floats:
         """(futures, G): the same by group, since inverting the beta distribution is slow."""
-        rates = self.rates[period]
+        level = np.broadcast_to(level, len(quantiles))
+        shares: Floats = self.means(period)[level]
         if self.outcomes:
             outcomes = self.outcomes[period]
             drawn = np.searchsorted(outcomes.probability.cumsum()[:-1], quantiles[:, 0])
-            return np.minimum(outcomes.times[drawn, None] * rates.mean, 1)
-        shares = np.repeat(rates.mean[None], len(quantiles), 0)
-        varying, a, b = self.beta(period)
-        shares[:, varying] = betaincinv(a, b, quantiles[:, rates.region[varying]])
+            return np.minimum(outcomes.times[drawn, None] * shares, 1)
+        for at in np.unique(level).tolist():
+            (varying, a, b), futures = self.beta(period, at), np.flatnonzero(level == at)[:, None]
+            regions = self.rates[period].region[varying]
+            shares[futures, varying] = betaincinv(a, b, quantiles[futures, regions])
         return shares
 
-    def beta(self, period: int) -> tuple[Ints, Floats, Floats]:
+    def means(self, period: int) -> Floats:
+        """(levels, G): the mean share that burns."""
+        mean, years = self.rates[period].mean, self.forest.period_years
+        if not self.has_level:
+            return mean[None]
+        return period_rate(self.levels.times[:, None] * annual_rate(mean, years), years)
+
+    def beta(self, period: int, level: int = 0) -> tuple[Ints, Floats, Floats]:
         """The groups whose share varies under `annual_cv`, and their two beta parameters."""
-        p = self.rates[period].mean
+        p = self.means(period)[level]
         variance = self._variance(p)
         varying = np.flatnonzero(variance > 1e-12 * p * (1 - p))
         p = p[varying]

@@ -1,7 +1,7 @@
 """Areas, forwards in time. Land arrays may have a leading axis, to follow many futures at once."""
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,9 @@ class Land:
     @classmethod
     def opening(cls, forest: Forest) -> "Land":
         return cls(forest.inventory, forest.unroaded, forest.dead.opening)
+
+    def __getitem__(self, futures: Any) -> "Land":
+        return Land(*(area[futures] for area in vars(self).values()))
 
     @property
     def standing(self) -> Floats:
@@ -83,15 +86,16 @@ class Step:
             added=slot_sums(after[..., :1, :, :], later[:1]),
         )
 
-    def figures(self, forest: Forest, period: int) -> dict[str, float]:
+    def figures(self, forest: Forest, period: int, burn: Floats | None = None) -> dict[str, Floats]:
         """The period's sums. Area burnt and growing stock include unroaded land."""
-        at_risk = Land(self.exposed, self.before.unroaded).standing
+        at_risk = self.exposed + self.before.unroaded.sum(-3)
+        burn = forest.burn[period] if burn is None else burn
         return {
-            "harvest_volume": float(weighted_sum(self.taken(forest, period), forest.volume)),
-            "salvage_volume": float(weighted_sum(self.salvaged, forest.volume)),
-            "harvest_area": float(self.harvest.sum()),
-            "burnt_area": float(weighted_sum(at_risk, forest.burn[period])),
-            "growing_stock": float(weighted_sum(self.before.standing, forest.volume)),
+            "harvest_volume": weighted_sum(self.taken(forest, period), forest.volume),
+            "salvage_volume": weighted_sum(self.salvaged, forest.volume),
+            "harvest_area": np.einsum("...sk->...", self.harvest),
+            "burnt_area": np.einsum("...sk,...sk->...", at_risk, burn),
+            "growing_stock": weighted_sum(self.before.standing, forest.volume),
         }
 
 

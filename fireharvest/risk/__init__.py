@@ -1,1 +1,1 @@
-"""Random fire: replanning through it, and the cut that is safe in spite of it."""
+"""Random fire: three policies, one loop that follows them, and one ledger of what happened."""

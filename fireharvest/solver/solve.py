@@ -4,7 +4,9 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
+from fireharvest import progress
 from fireharvest.errors import SolverError, refuse, unexplained
 from fireharvest.forest.arrays import Forest
 from fireharvest.forest.reach import decided_states
@@ -29,7 +31,7 @@ def solve_forest(
     forest: Forest,
     method: str = "auto",
     time_limit: float | None = None,
-    progress: Progress = lambda _gap: None,
+    on_gap: Progress = lambda _gap: None,
     on_infeasible: Callable[[], None] = lambda: None,
     *,
     requirements: Requirements | None = None,
@@ -52,7 +54,7 @@ def solve_forest(
     nearest = least_breach(Pool(forest), rows, precision=1)
     if is_feasible(nearest):
         try:
-            plan = checked(forest, rows, solve_decomposed(nearest, goals, deadline, progress))
+            plan = checked(forest, rows, solve_decomposed(nearest, goals, deadline, on_gap))
         except SolverError:
             if plan := lp.second_opinion(deadline):
                 return plan
@@ -72,6 +74,17 @@ def solve_forest(
 
     on_infeasible()
     raise explain(nearest.pool, rows, deadline)
+
+
+def solve_with_progress(forest: Forest, method: str = "auto", seconds: float | None = None) -> Plan:
+    with progress.task("Solving") as update:
+
+        def show(gap: float) -> None:
+            # The gap falls about geometrically, from 1 to 1e-8.
+            update(min(max(-math.log10(max(gap, 1e-8)) / 8, 0), 1), f"gap {gap:.1e}")
+
+        explaining = partial(progress.tell, "The scenario is infeasible. Finding out why...")
+        return solve_forest(forest, method, seconds, show, explaining)
 
 
 @dataclass

@@ -118,3 +118,35 @@ def test_with_one_outcome_every_command_sees_the_average_fire():
     assert data("hedge", path, *few)["objective"] == approx(planned, rel=1e-6)
     cut = data("allowable-cut", path, *few)
     assert cut["cut_per_year"] == approx(cut["cut_per_year_mean_fire"], rel=1e-2)
+
+
+def with_level(**keys):
+    overrides = {f"fire.variability.{key}": value for key, value in keys.items()}
+    scenario = fireharvest.load(example("base"), {"horizon.periods": 4} | overrides)
+    return Fires.of(scenario, build_forest(scenario), seed=1)
+
+
+def test_levels_have_their_mean_cv_and_persistence():
+    fires = with_level(annual_cv=0, level_cv=0.6, level_years=35)
+    left = 1 - np.array([fire.shares[:, 0] for fire in fires.draw(range(DRAWS))])
+    times = (1 - left ** (1 / 20)) / 0.01
+    assert np.unique(times.round(4)) == approx([0.3845, 0.6750, 1.0734, 1.6938, 2.8905], abs=1e-4)
+    assert times.mean(1) == approx([1] * 4, abs=4 * 0.6 / DRAWS**0.5)
+    assert times.std(1) == approx([0.6] * 4, abs=0.02)
+    assert np.corrcoef(times)[0] == approx(np.exp(-20 * np.arange(4) / 35), abs=0.03)
+
+
+def test_a_period_varies_around_its_level():
+    table = [{"probability": 0.75, "times": 0.5}, {"probability": 0.25, "times": 2.5}]
+    fire = with_level(annual_cv=1.5, level_cv=None, levels=table).draw(range(DRAWS))[2]
+    assert fire.level.mean() == approx(0.25, abs=0.013)
+    for level, rate in enumerate((0.005, 0.025)):
+        left, mean = 1 - fire.shares[fire.level == level, 0], (1 - rate) ** 20
+        variance = ((1 - rate) ** 2 + (1.5 * rate) ** 2) ** 20 - mean**2
+        assert left.mean() == approx(mean, abs=4 * stats.sem(left))
+        assert left.var() == approx(variance, abs=4 * stats.sem((left - mean) ** 2))
+
+
+def test_a_level_leaves_the_quantiles_of_a_seed_as_they_were():
+    steady, wandering = (with_level(level_cv=cv).draw(range(5))[3] for cv in (0, 0.6))
+    assert (steady.quantiles == wandering.quantiles).all()

@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from fireharvest.errors import InfeasibleError
-from fireharvest.forest.dynamics import Land, Policy, follow, planned_removals, taken_up
-from fireharvest.risk.allowable.course import burning, follow_futures
+from fireharvest.fire.law import Fire
+from fireharvest.forest.dynamics import Policy, follow, planned_removals, taken_up
+from fireharvest.risk import loop
 from fireharvest.risk.allowable.hindsight import future_bounds
 from fireharvest.risk.allowable.rule import Cutter
+from fireharvest.risk.allowable.trials import try_cuts
 from tests.support.allowable import rule_and_futures, steady_scenario
 from tests.support.commands import write
 from tests.support.reference import Reference
@@ -53,11 +55,14 @@ class Multiples:
     def __init__(self, forest, times):
         self.forest, self.times = forest, times
 
-    def quantiles(self, futures, _stream):
-        return self.times[futures]
-
-    def burn(self, period, times):
-        return np.minimum(self.forest.burn[period] * times[:, None, None], 1)
+    def draw(self, futures, _stream):
+        each_class = np.arange(self.forest.volume.size).reshape(self.forest.volume.shape)
+        return [
+            Fire(
+                0 * times, times[:, None], np.minimum(times[:, None] * burn.ravel(), 1), each_class
+            )
+            for times, burn in zip(self.times[futures].T, self.forest.burn, strict=True)
+        ]
 
 
 def test_each_futures_bound_is_that_of_a_separate_lp():
@@ -78,7 +83,7 @@ def test_no_cut_holds_in_a_future_above_its_bound():
     held = 0
     for _, reference, rule, futures in feasible(range(20, 36), 4):
         cuts = reference.level * np.linspace(0.5, 1.2, 15)
-        holds = futures.trial(rule, cuts).holds
+        holds = try_cuts(rule, cuts, futures).holds
         bounds = future_bounds(rule, reference, futures, np.arange(4))
         dust = 1e-7 * rule.constraints.forest.total_area * rule.constraints.forest.best_volume
         assert not (holds & (cuts[:, None] > bounds + dust)).any()
@@ -97,30 +102,32 @@ def stopping(forest, mix, period, land, totals, acted):
 def cuts_in_deficit(rule, fires, cut):
     """Check each period's cut in one future, forwards by the plain dynamics. Returns how often
     something was cut while a soft limit was heading for a breach."""
-    constraints, cutter, seen = rule.constraints, Cutter(rule), []
+    constraints, cutter, seen = rule.constraints, Cutter(rule, np.array([cut])), []
+    decide = cutter.act
     forest, rows, on_land = (
         constraints.forest,
         constraints.rows,
         constraints.is_soft & ~constraints.is_harvest,
     )
 
-    def choose(t, land, totals):
-        acted = cutter.cut(t, land, totals, np.array([cut]), np.ones(1, bool))
+    def checked(t, land, ledger):
+        acts, totals = decide(t, land, ledger), ledger.expected
+        acted = acts.acted
         assert (acted >= 0).all()
         assert (acted.sum(1) <= land.roaded + 1e-9 * forest.total_area).all()
         assert not acted[0][~forest.allowed(t)].any()
-        here = Land(land.roaded[0], land.unroaded[0])
         short, uncut = (
-            rows.short(stopping(forest, rule.mix, t, here, totals[0], acted[0] * share))
+            rows.short(stopping(forest, rule.mix, t, land[0], totals[0], acted[0] * share))
             for share in (1, 0)
         )
         allowed = uncut + 1e-8 * forest.total_area * rows.per_hectare
         allowed[rule.watches[t].projection.rows] += rule.watches[t].repair
         assert (short <= allowed)[on_land].all()
         seen.append(acted.any() and uncut[on_land].any())
-        return acted
+        return acts
 
-    follow_futures(forest, 1, burning(fires, fires.quantiles(range(1), 1)), choose, rule.mix)
+    cutter.act = checked
+    loop.follow(cutter, fires.draw([0], 1))
     return sum(seen)
 
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pytest
 from pytest import approx
-from tests.risk.test_workers import cluster, failure_of, output_of  # noqa: F401
 
 from tests.output.test_map import ADDED, rows_of
 from tests.support.commands import data, example, refused, run, sets, spawn, variant, write
 from tests.support.layers import save_layer, strips
 from tests.support.processes import busy_children, is_gone, wait_for
+from tests.workers.test_pool import cluster, failure_of, output_of  # noqa: F401
 
 SHORT = (example("base"), *sets("horizon.periods=3"))
 TWO_FIRES = {"outcomes": [{"probability": 0.75, "times": 0}, {"probability": 0.25, "times": 4}]}

@@ -58,7 +58,7 @@ def test_hindsight_counts_late_periods():
 def with_fires(monkeypatch, *quantiles):
     """Make each future burn at these quantiles, by period."""
     fires = np.array(quantiles, float)[:, :, None]
-    monkeypatch.setattr(Fires, "quantiles", lambda _self, batch: fires[batch])
+    monkeypatch.setattr(Fires, "quantiles", lambda _self, batch, _stream: fires[batch])
 
 
 def trajectories(path, *overrides, futures):

@@ -7,7 +7,7 @@ from fireharvest.forest.build.forest import build_forest
 from fireharvest.risk.allowable.constraints import Constraints
 from fireharvest.risk.allowable.reference_plans import reference_plan
 from fireharvest.risk.allowable.rule import Rule
-from fireharvest.risk.allowable.trials import Futures
+from fireharvest.risk.loop import Sample
 from fireharvest.scenario.load import load_scenario
 from fireharvest.workers.pool import Workers
 from tests.support.commands import data, example, write
@@ -67,5 +67,5 @@ def rule_and_futures(path, count):
     forest = build_forest(scenario)
     constraints = Constraints.of(forest)
     reference = reference_plan(constraints, constraints.forest)
-    futures = Futures(Fires.of(scenario, forest, 1), 1, count, Workers())
+    futures = Sample(Fires.of(scenario, forest, 1), count, Workers(), stream=1)
     return reference, Rule.following(constraints, reference), futures

@@ -194,7 +194,7 @@ def test_a_worker_with_other_code_is_refused_even_if_it_joins_late(cluster):
 
 
 def test_a_worker_from_before_the_check_is_refused(cluster):
-    cluster.add_workers(1, other_code(lambda package: shutil.rmtree(package / "risk")))
+    cluster.add_workers(1, other_code(lambda package: shutil.rmtree(package / "workers")))
     assert "(older code)" in run(*LONG[:3], 1, "--scheduler", cluster.address, code=1).err
 
 

@@ -11,39 +11,54 @@ from fireharvest.report import parts
 from fireharvest.report.parts import (
     Chart,
     Record,
-    ScenarioReport,
     Series,
     Table,
     View,
     numbers,
     shares,
 )
-from fireharvest.report.risk.allowable_limits import LimitsAccount
-from fireharvest.risk.allowable.course import counts_salvage
+from fireharvest.report.risk.no_cut import failure, tied_to_growth
+from fireharvest.report.risk.outcome import RiskReport
 from fireharvest.risk.allowable.find import AllowableCut
 from fireharvest.risk.allowable.no_cut import quoted_names
+from fireharvest.risk.ledger import Outcome, counts_average_salvage
 from fireharvest.words import amount, percent, period_ranges
 
-TABLES = ("curve", "limits", "places")
+TABLES = ("curve", "limits", "places", "periods")
 ABOVE = 1.01  # times the cut, from which a period is said to take more
 
 
 @dataclass
-class AllowableReport(ScenarioReport):
+class AllowableReport(RiskReport):
     found: AllowableCut
 
     def __post_init__(self) -> None:
-        self.table_names = TABLES
-        self.forest = self.found.constraints.forest
+        self.table_names, self.forest = TABLES, self.outcome.forest
         self.years = self.forest.period_years
-        self.account = LimitsAccount(self.found)
+        self.fates.often, self.fates.left_out = self.found.confidence, self.found.hindsight.left_out
+
+    @property
+    def outcome(self) -> Outcome:
+        return self.found.fresh
+
+    def is_unused(self, name: str) -> bool:
+        return False
+
+    def warnings(self) -> list[str]:
+        futures, confidence = len(self.outcome.ledger), self.found.confidence
+        few = f"{futures:,} futures are too few to show a confidence of {percent(confidence)}"
+        return [few] * (futures * (1 - confidence) < 1 - 1e-9)
+
+    def failure(self) -> str:
+        return failure(self.found, self.fates)
 
     def summary(self) -> Record:
-        found, fresh, hindsight = self.found, self.found.fresh, self.found.hindsight
-        cut, (low, high) = found.best.cut if found.best else None, fresh.trial.interval
+        found, fresh, hindsight = self.found, self.outcome.ledger, self.found.hindsight
+        cut, (low, high) = found.best.cut if found.best else None, found.interval
+        delivered = self.forest.flow_volumes(fresh.totals)
         opening = Land.opening(self.forest).standing * self.forest.volume
         gap = None if cut is None else 1 - cut / hindsight.cut if hindsight.cut else 0.0
-        least, most = np.percentile(fresh.delivered, [5, 95]).tolist()
+        least, most = np.percentile(delivered, [5, 95]).tolist()
         return {
             "name": self.title,
             "status": "found" if found.best else "infeasible",
@@ -55,19 +70,20 @@ class AllowableReport(ScenarioReport):
             "hindsight_cut_per_year_low": self._yearly(hindsight.low),
             "hindsight_cut_per_year_high": self._yearly(hindsight.high),
             "hindsight_gap": gap and max(gap, 0.0),
-            "achieved_confidence": float(fresh.trial.holds.mean()),
+            "achieved_confidence": float(found.holds.mean()),
             "achieved_confidence_low": low,
             "achieved_confidence_high": high,
-            "peak_per_year": self._yearly(float(fresh.flows.mean(0).max())),
-            "counts_average_salvage": counts_salvage(self.forest),
+            "peak_per_year": self._yearly(float(self.periods["mean"].max())),
+            "counts_average_salvage": counts_average_salvage(self.forest),
             "delivered_per_year_p5": self._yearly(least),
             "delivered_per_year_p95": self._yearly(most),
-            "delivered_confidence": float(fresh.is_delivered.mean()),
+            "delivered_confidence": found.share_supplied(delivered),
             "opening_growing_stock": float(opening.sum()),
-            "final_growing_stock": float(fresh.trial.final_stock.mean()),
-            "final_growing_stock_p5": float(np.percentile(fresh.trial.final_stock, 5)),
-            "futures": found.futures,
-            "seed": found.seed,
+            "final_growing_stock": float(fresh.final_stock.mean()),
+            "final_growing_stock_p5": float(np.percentile(fresh.final_stock, 5)),
+            "futures": len(fresh),
+            "seed": self.outcome.fires.seed,
+            **self.first_cuts(),
         }
 
     @cached_property
@@ -79,25 +95,18 @@ class AllowableReport(ScenarioReport):
             "final_growing_stock": np.array([point.final_stock for point in points]),
         }
 
-    @property
-    def limits(self) -> Table:
-        return self.account.table("limits")
-
-    @property
-    def places(self) -> Table:
-        return self.account.table("places")
-
     def findings(self) -> list[str]:
         found, summary = self.found, self.summary()
         if not found.best:
-            return [self.account.failure(), self._hindsight(summary)]
-        low, high = found.fresh.trial.interval
+            return [self.failure(), self._hindsight(summary)]
+        low, high = found.interval
         return [
             self._headline(summary),
-            f"In {found.futures:,} fresh futures it held in {summary['achieved_confidence']:.1%} "
+            f"In {summary['futures']:,} fresh futures it held in {found.holds.mean():.1%} "
             f"(95% interval {low:.1%} to {high:.1%}).",
+            self.allows_for(),
             self._hindsight(summary),
-            *self.account.findings(),
+            *self._soft_limits(),
             f"Growing stock goes from {amount(summary['opening_growing_stock'])} m3 to a mean of "
             f"{amount(summary['final_growing_stock'])} m3 at the end. "
             "Only a limit on growing stock guards what is left.",
@@ -105,12 +114,13 @@ class AllowableReport(ScenarioReport):
 
     def _headline(self, summary: Record) -> str:
         """The promise, with all that someone who signs it must know."""
-        cut, yearly = summary["cut_per_year"], self.found.fresh.flows.mean(0) / self.years
+        cut, yearly = summary["cut_per_year"], self.periods["mean"] / self.years
         above = (
             np.flatnonzero(yearly > ABOVE * cut + self.found.constraints.no_volume) + 1
         ).tolist()
+        verb = "Harvest" if summary["counts_average_salvage"] else "Cut"
         headline = (
-            f"Cut {'at least ' * bool(above)}{amount(cut)} m3 a year to be "
+            f"{verb} {'at least ' * bool(above)}{amount(cut)} m3 a year to be "
             f"{percent(summary['confidence'])} sure of keeping it up for "
             f"{self.forest.periods * self.years:g} years"
         )
@@ -126,7 +136,21 @@ class AllowableReport(ScenarioReport):
                 f". The promise rests on taking more in {period_ranges(above)}: up to a mean of "
                 f"{amount(summary['peak_per_year'])} m3 a year"
             )
-        return f"{headline}."
+        if summary["counts_average_salvage"]:
+            green = amount(summary["first_green_cut"] / self.years)
+            headline += f". Cut {green} m3 a year of green timber in period 1"
+        return f"{headline}.{self.salvage_beside(per_year=True)}"
+
+    def _soft_limits(self) -> Iterator[str]:
+        if any(limit["kind"] != "hard" for limit in self.fates.missed):
+            yield (
+                "Soft limits restrain the cut: at average fire, no cut leaves one further from "
+                "being met than no cutting would. Missing one fails no future."
+            )
+        yield from tied_to_growth(
+            self.found, [x for x in self.fates.by_limit if x["kind"] != "hard"]
+        )
+        yield from self.fates.findings()
 
     def _hindsight(self, summary: Record) -> str:
         bound, low, high = (summary[f"hindsight_cut_per_year{e}"] for e in ("", "_low", "_high"))
@@ -179,7 +203,9 @@ class AllowableReport(ScenarioReport):
         ]
         note = "These are the futures of the search, not the fresh ones."
         yield View("Cut against risk", columns, note + " Smaller cuts always held." * bool(rows[0]))
-        yield from self.account.views()
+        cut = amount(self.found.nearest.cut / self.years)
+        yield from self.fates.views(f", in the fresh futures, at a cut of {cut} m3 a year")
+        yield from self.period_views()
 
     def charts(self) -> Iterator[Chart]:
         summary, curve, best = self.summary(), self.curve, self.found.best
@@ -201,3 +227,4 @@ class AllowableReport(ScenarioReport):
         x_label = "Steady cut (m³ a year)"
         yield Chart("Cut against risk", x_label, "% of futures that fail", {"": risk}, note=note)
         yield Chart("Growing stock left at the end", x_label, "m³", {"": stock})
+        yield from self.period_charts("Harvests in the fresh futures")

@@ -1,4 +1,4 @@
-"""What `simulate` and `hedge` both say of many futures: their spread, and what they broke."""
+"""The shortfalls of `simulate` and `hedge`: what was broken, when, and why."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,42 +6,45 @@ from functools import cached_property
 
 import numpy as np
 
-from fireharvest.forest.arrays import Bools, Floats, Forest, Ints
+from fireharvest.forest.arrays import Bools, Floats, Ints
 from fireharvest.model.draft import Requirement
 from fireharvest.report import parts
-from fireharvest.report.parts import Record, Series, Table, View, numbers, shares
-from fireharvest.solver.requirements import Requirements
+from fireharvest.report.parts import Chart, Record, Series, Table, View, numbers, shares
+from fireharvest.risk.ledger import Outcome
 
-COLUMNS = (
-    "name",
-    "bound",
-    "cause",
-    "unit",
-    "probability",
-    "mean_amount",
-    "largest_amount",
-    "key",
-    "place",
-)
+FIGURES = ("probability", "mean_amount", "largest_amount")
+COLUMNS = ("name", "bound", "cause", "unit", *FIGURES, "key", "place")
 MOST_LISTED = 30
+CAUSES = {
+    "forced": "fire left no plan that meets it.",
+    "salvage": "the real salvage took the volume outside it.",
+    "harvest": "the period's harvest missed it.",
+    "fire": "it would be missed even if the period before had cut nothing.",
+    "cutting": "what that period's cuts and treatments added.",
+}
 
 
 @dataclass
 class Shortfalls:
-    forest: Forest
-    rows: Requirements
+    outcome: Outcome
     causes: dict[str, Floats]  # (futures, rows) of each breach, the part that each cause made
-    probability: Floats  # (futures,)
+
+    def __post_init__(self) -> None:
+        self.forest, self.rows, self.chance = (
+            self.outcome.forest,
+            self.outcome.rows,
+            self.outcome.mean,
+        )
+        self.breach = np.asarray(sum(self.causes.values()))
+        self.found = [cause for cause, breach in self.causes.items() if breach.any()]
 
     @cached_property
-    def breach(self) -> Floats:
-        return np.asarray(sum(self.causes.values()))
-
-    def chance(self, happens: Bools) -> Floats:
-        """Over the first axis, which is the futures."""
-        if self.probability.min() == self.probability.max():
-            return np.asarray(happens.mean(0))
-        return np.asarray(np.minimum(self.probability @ happens, 1))
+    def chances(self) -> Table:
+        """By period: of any shortfall, and of one with each cause."""
+        causes = {"": None} | {f"{cause}_": cause for cause in self.causes}
+        return {
+            f"{k}shortfall_probability": self.chance(self.in_period(c)) for k, c in causes.items()
+        }
 
     def ever(self, cause: str | None = None) -> float:
         return float(self.chance(np.asarray(self._of(cause).any(1))))
@@ -76,7 +79,28 @@ class Shortfalls:
         bounds = sum(other.name == setting.name for other in self.rows.settings)
         return setting.name + f" ({setting.key})" * (setting.kind == "limit" and bounds > 1)
 
-    def view(self, note: str = "") -> View:
+    def views(self) -> Iterator[View]:
+        if self.found:
+            columns = [shares(f"{name}\nchance", chance, ".1%") for name, chance in self._shown()]
+            period = parts.labels("Period", range(1, self.forest.periods + 1))
+            yield from (View("Shortfalls by period", [period, *columns]), self._by_constraint())
+
+    def charts(self) -> Iterator[Chart]:
+        if self.found:
+            x, ((name, overall), *causes) = np.arange(self.forest.periods) + 1, self._shown()
+            lines = [
+                Series(n, x, 100 * chance, colour=at + 4) for at, (n, chance) in enumerate(causes)
+            ]
+            panels = {"": [Series(name, x, 100 * overall, "bar", None), *lines]}
+            yield Chart(
+                "Chance of a shortfall", parts.period_axis(self.forest), "% of futures", panels
+            )
+
+    def _shown(self) -> list[tuple[str, Floats]]:
+        causes = [(c.capitalize(), self.chances[f"{c}_shortfall_probability"]) for c in self.found]
+        return [("Shortfall", self.chances["shortfall_probability"]), *causes * (len(causes) > 1)]
+
+    def _by_constraint(self) -> View:
         """Each limit once, however many places it has."""
         found = [
             self._figures(cause, rows) | {"label": self._label(breach, rows)}
@@ -94,7 +118,8 @@ class Shortfalls:
             numbers("Largest", table["largest_amount"]),
             parts.labels("Unit", table["unit"]),
         ]
-        notes = [note, parts.and_the_rest(len(likeliest), len(found), "chances")]
+        notes = [f"{cause}: {CAUSES[cause]}" for cause in self.found]
+        notes.append(parts.and_the_rest(len(likeliest), len(found), "chances"))
         if any(limit.each for limit in self.forest.limits):
             notes.append(
                 "A miss is of one place and period. `--table shortfalls` lists each place."
@@ -117,7 +142,7 @@ class Shortfalls:
 
     def _figures(self, cause: str, rows: Ints) -> Record:
         sizes = self.causes[cause][:, rows]
-        weight = self.probability[:, None] * (sizes > 0)
+        weight = self.outcome.probability[:, None] * (sizes > 0)
         return {
             **vars(self.rows.settings[self.rows.setting[rows[0]]]),
             "cause": cause,
@@ -135,20 +160,3 @@ class Shortfalls:
         if (broken := int((often > 0).sum())) > 1:
             return f"{name} in {broken:,} of {len(places):,} places, most often {worst}"
         return f"{name} in {worst}" if worst else name
-
-
-def percentiles(figures: Floats, levels: list[int], probability: Floats) -> Floats:
-    """(levels, N) of (futures, N) figures."""
-    if probability.min() == probability.max():
-        return np.asarray(np.percentile(figures, levels, axis=0))
-    return np.asarray(np.percentile(figures, levels, 0, weights=probability, method="inverted_cdf"))
-
-
-def fan(volume: Floats, probability: Floats) -> list[Series]:
-    x = np.arange(1, volume.shape[1] + 1)
-    p5, p25, p50, p75, p95 = percentiles(volume, [5, 25, 50, 75, 95], probability)
-    return [
-        Series("90% of futures", x, p95, "band", 3, low=p5),
-        Series("50% of futures", x, p75, "band", 0, low=p25),
-        Series("Median", x, p50),
-    ]

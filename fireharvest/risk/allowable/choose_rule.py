@@ -10,7 +10,8 @@ from fireharvest.risk.allowable.constraints import Constraints
 from fireharvest.risk.allowable.reference_plans import ReferencePlan
 from fireharvest.risk.allowable.rule import Rule
 from fireharvest.risk.allowable.search import Search
-from fireharvest.risk.allowable.trials import Futures
+from fireharvest.risk.allowable.trials import try_cuts
+from fireharvest.risk.loop import Sample
 
 CONTEST_FUTURES = 150
 CHALLENGES = np.array([1.003, 1.01, 1.03])  # multiples of the leader's cut
@@ -20,11 +21,11 @@ HEAD_STARTS = (1.25, 1.5)
 def best_rule(
     constraints: Constraints,
     references: list[ReferencePlan],
-    futures: Futures,
+    futures: Sample,
     confidence: float,
     level: float,
 ) -> Rule:
-    """First the reference, and then the way in which it is followed. The last reference is the safest."""
+    """First the plan, and then the way in which it is followed. The last plan is the safest."""
     rules = [Rule.following(constraints, reference) for reference in references]
     contest = _Contest(rules[0], futures.first(CONTEST_FUTURES), confidence, level)
     reference, pace = references[0], rules[0].pace
@@ -57,7 +58,7 @@ def _head_starts(constraints: Constraints) -> Iterator[Floats]:
 @dataclass
 class _Contest:
     leader: Rule
-    futures: Futures
+    futures: Sample
     confidence: float
     level: float
     _lead: Search | None = None  # not made until there is a challenger
@@ -66,7 +67,7 @@ class _Contest:
         """Make it the leader if it does better."""
         self._lead = self._lead or self._search(self.leader)
         if best := self._lead.best:
-            holds = self.futures.trial(rule, best.cut * CHALLENGES).holds
+            holds = try_cuts(rule, best.cut * CHALLENGES, self.futures).holds
             if not (holds.mean(1) >= self.confidence).any():
                 return False
         if _merit(search := self._search(rule)) <= _merit(self._lead):

@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from fireharvest.forest.arrays import Bools, Forest, Ints
+from fireharvest.forest.arrays import Bools, Floats, Forest, Ints
 from fireharvest.forest.build.forest import counting_volume
+from fireharvest.risk.ledger import counts_average_salvage
 from fireharvest.scenario.limits import Flow
-from fireharvest.solver.requirements import Requirements, requirements_of
+from fireharvest.solver.requirements import DUST, ROUNDING, Requirements, requirements_of
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,11 @@ class Constraints:
         """m3 a period that are only rounding."""
         return 1e-7 * self.forest.total_area * self.forest.best_volume
 
+    def supplied(self, flows: Floats, cuts: Floats) -> Bools:
+        """(futures,) whether each of the (futures, periods) flows reaches the future's cut."""
+        least = cuts * (1 - ROUNDING) - DUST * self.forest.total_area * self.forest.best_volume
+        return np.asarray((flows >= least[:, None]).all(1))
+
     def of_key(self, *keys: str) -> Bools:
         return np.array([s.key in keys for s in self.rows.settings], bool)[self.rows.setting]
 
@@ -60,6 +66,13 @@ class Constraints:
     @property
     def is_soft(self) -> Bools:
         return ~self.rows.is_hard
+
+    @cached_property
+    def is_pursued(self) -> Bools:
+        """Soft rows on the harvest that no cutting may miss: a minimum, or any that counts salvage.
+        Each is met as nearly as can be, where other soft rows need only be made no worse."""
+        by_no_cut = self.of_key("min") | counts_average_salvage(self.forest)
+        return self.is_soft & self.is_harvest & by_no_cut
 
     @cached_property
     def total_periods(self) -> Ints:

@@ -1,24 +1,27 @@
 """Choose a cutting rule, search for its highest safe cut, bound it, and test it afresh."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import betaincinv
 
 from fireharvest.errors import InfeasibleError, SolverError
 from fireharvest.fire.law import Fires
-from fireharvest.forest.arrays import Forest
+from fireharvest.forest.arrays import Bools, Floats, Forest
+from fireharvest.progress import Update
 from fireharvest.risk.allowable.choose_rule import best_rule
 from fireharvest.risk.allowable.constraints import Constraints
 from fireharvest.risk.allowable.hindsight import Hindsight, hindsight
 from fireharvest.risk.allowable.no_cut import why_no_plan
 from fireharvest.risk.allowable.reference_plans import ReferencePlan, reference_plan, safer_plans
 from fireharvest.risk.allowable.search import CurvePoint, Search
-from fireharvest.risk.allowable.trials import Futures, Outcomes
+from fireharvest.risk.allowable.trials import in_detail
+from fireharvest.risk.ledger import Outcome
+from fireharvest.risk.loop import Sample
 from fireharvest.workers.pool import Workers
 
-SEARCH, FRESH, SPREAD = 1, 2, 3  # streams of futures
+SEARCH, SPREAD = 1, 3  # streams of futures
 
 
 @dataclass(frozen=True)
@@ -27,24 +30,31 @@ class AllowableCut:
 
     constraints: Constraints
     confidence: float
-    futures: int
-    seed: int
     best: CurvePoint | None  # None if no cut holds often enough
     nearest: CurvePoint  # the best, or else the cut that holds most often
     curve: list[CurvePoint]
     hindsight: Hindsight
     mean_fire: float | None  # None if no plan meets the limits under that fire
     no_fire: float | None
-    fresh: Outcomes  # of the nearest cut, in futures that the search did not see
-    uncut: Outcomes  # of no cutting, in the same futures
+    fresh: Outcome  # of the nearest cut, in futures that the search did not see
+
+    @property
+    def holds(self) -> Bools:
+        return np.asarray(self.fresh.ledger.notes["holds"])
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Clopper and Pearson's exact 95% interval for the confidence, from the fresh futures."""
+        failed = len(self.holds) - (held := int(self.holds.sum()))
+        low = float(betaincinv(held, failed + 1, 0.025)) if held else 0.0
+        return low, float(betaincinv(held + 1, failed, 0.975)) if failed else 1.0
+
+    def share_supplied(self, flows: Floats) -> float:
+        return float(self.constraints.supplied(flows, np.array([self.nearest.cut])).mean())
 
 
 def allowable_cut(
-    fires: Fires,
-    confidence: float,
-    count: int,
-    workers: Workers,
-    progress: Callable[[float], None],
+    fires: Fires, confidence: float, count: int, workers: Workers, progress: Update
 ) -> AllowableCut:
     constraints = Constraints.of(fires.forest)
     unburnt = replace(constraints.forest, burn=np.broadcast_to(0.0, constraints.forest.burn.shape))
@@ -54,11 +64,13 @@ def allowable_cut(
         raise why_no_plan(constraints)
     level = plain.level or (no_fire or plain).level
 
-    futures = Futures(fires, SEARCH, count, workers)
+    futures = Sample(fires, count, workers, SEARCH)
     references = [plain, *safer_plans(constraints, plain, fires, SPREAD)]
     rule = best_rule(constraints, references, futures, confidence, level)
     progress(0.1)
-    search = Search(rule, futures, confidence)
+    # Above the level of the plan, a cut is bought by missing a pursued limit more than it must be.
+    most = level if mean_fire and constraints.is_pursued.any() else np.inf
+    search = Search(rule, futures, confidence, most)
     search.sweep(level, progress=lambda share: progress(0.1 + 0.45 * share))
     search.refine()
     if mean_fire is None and search.best is None:
@@ -69,20 +81,19 @@ def allowable_cut(
     _check(constraints, search.best, bound)
     progress(0.95)
 
-    fresh = replace(futures, stream=FRESH)
+    fresh, forest = replace(futures, stream=0), constraints.forest
+    ledgers = in_detail(rule, search.nearest.cut, fresh), fresh.without_cutting(forest, rule.mix)
+    planned = mean_fire.course if mean_fire else None
     return AllowableCut(
         constraints=constraints,
         confidence=confidence,
-        futures=count,
-        seed=fires.seed,
         best=search.best,
         nearest=search.nearest,
         curve=search.curve,
         hindsight=bound,
         mean_fire=mean_fire.level if mean_fire else None,
         no_fire=no_fire.level if no_fire else None,
-        fresh=fresh.outcomes(rule, search.nearest.cut),
-        uncut=fresh.outcomes(rule, None),
+        fresh=Outcome(forest, constraints.rows, fires, planned, *ledgers, at_average=True),
     )
 
 

@@ -1,8 +1,8 @@
 """What fire does to a soft limit on the land, by straying from its average.
 
-No cut may take such a row's projection below its floor, so only this harm can leave it there. With the
-harm added back, every policy meets the row, and the hindsight bound may use it. A mild fire gives
-room that a later cut may use, so it counts against the harm only once the row's last cut is made.
+No cut may take such a row's projection below its floor, so only this harm can leave it there. With
+the harm added back, every policy meets the row, and the hindsight bound may use it. A mild fire
+gives room that a later cut may use, so it offsets the harm only once the row's last cut is made.
 """
 
 from dataclasses import dataclass

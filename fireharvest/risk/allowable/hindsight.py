@@ -9,13 +9,14 @@ from scipy.special import bdtr
 from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Bools, Floats, Ints
 from fireharvest.risk.allowable.constraints import Constraints
-from fireharvest.risk.allowable.course import counts_salvage
 from fireharvest.risk.allowable.fire_harm import FireHarm
 from fireharvest.risk.allowable.foresight import Foresight
 from fireharvest.risk.allowable.reference_plans import ReferencePlan, uncut_totals
 from fireharvest.risk.allowable.rule import Rule
 from fireharvest.risk.allowable.search import Search
-from fireharvest.risk.allowable.trials import CELLS_PER_BATCH, Futures, excused
+from fireharvest.risk.allowable.trials import excused
+from fireharvest.risk.ledger import counts_average_salvage
+from fireharvest.risk.loop import CELLS_AT_ONCE, Sample
 from fireharvest.solver.requirements import DUST
 
 SPARE = 0.1  # more futures are bounded than the ranks need, as hindsight orders them differently
@@ -53,14 +54,14 @@ def hindsight(search: Search, reference: ReferencePlan) -> Hindsight:
 
 
 def future_bounds(
-    rule: Rule, reference: ReferencePlan, futures: Futures, which: Ints, low_enough: float = 0.0
+    rule: Rule, reference: ReferencePlan, futures: Sample, which: Ints, low_enough: float = 0.0
 ) -> Floats:
     """m3 a period that no policy can beat in each of some futures. Below 0, no cut holds there."""
     constraints, foresight = rule.constraints, _foresight(rule, reference)
     task = partial(
         _bounds, constraints, foresight, rule.mix, futures.fires, futures.stream, low_enough
     )
-    size = max(min(CELLS_PER_BATCH // constraints.forest.volume.size, MOST_PER_TASK), 1)
+    size = max(min(CELLS_AT_ONCE // constraints.forest.volume.size, MOST_PER_TASK), 1)
     return np.concatenate(futures.workers.map(task, np.split(which, range(size, len(which), size))))
 
 
@@ -77,7 +78,7 @@ def _is_used(constraints: Constraints) -> Bools:
     """The rows that every policy must meet, at least once fire's share of a breach is excused."""
     forest = constraints.forest
     met_by_no_cut = constraints.of_key("max", "max_share", "min_share") & (
-        not counts_salvage(forest)
+        not counts_average_salvage(forest)
     )
     # With these, what no more cutting would leave is itself up to the policy.
     is_foreseeable = not (forest.removals or forest.routes.is_choice.any())
@@ -120,11 +121,10 @@ def _bounds(
     low_enough: float,
     futures: Ints,
 ) -> Floats:
-    quantiles = np.concatenate([fires.quantiles(range(f, f + 1), stream) for f in futures.tolist()])
-    burns = np.array([fires.burn(t, quantiles[:, t]) for t in range(constraints.forest.periods)])
-    lacking = excused(constraints, fires, quantiles, mix)[:, _is_used(constraints)]
+    future = fires.draw(futures.tolist(), stream)
+    lacking = excused(constraints, future, mix)[:, _is_used(constraints)]
     lacking = np.pad(lacking, [(0, 0), (0, len(foresight.rows) - lacking.shape[1])])
     lacking += (
         DUST * constraints.forest.total_area * foresight.rows.per_hectare
     )  # as a trial forgives
-    return foresight.bounds(burns, lacking, low_enough - constraints.no_volume)
+    return foresight.bounds(future, lacking, low_enough - constraints.no_volume)

@@ -34,6 +34,7 @@ class LimitWatch:
     rows: Requirements
     must_hold: Bools  # a hard limit on a harvest that this cut settles
     restrains: Bools  # a soft limit, which no cut may take further from being met
+    is_pursued: Bools  # a soft limit on this harvest, which comes before the volume
     helps: sparse.csr_array  # (rows, states) the good that actions can do a row that cannot wait
     margin: Floats
     repair: Floats  # what the reference's later cuts add, so that this one may take it away
@@ -53,9 +54,8 @@ class LimitWatch:
         planned = rows.coefficients * course.totals[rows.totals]
 
         step = course.steps[period]
-        land = Land(step.before.roaded[None], step.before.unroaded[None])
         chosen = step.acted[constraints.forest.allowed(period)]
-        stopping = projection.to_come(land)[:, 0] + projection.effects @ chosen
+        stopping = projection.to_come(step.before[None])[:, 0] + projection.effects @ chosen
         going_on = (planned * (periods >= period)).sum(1)
         cannot_wait = is_harvest | (is_due & ~is_soft)
         return cls(
@@ -63,6 +63,7 @@ class LimitWatch:
             rows=rows,
             must_hold=is_harvest & is_due & ~is_soft,
             restrains=is_soft & (is_due | ~is_harvest),
+            is_pursued=constraints.is_pursued[at] & is_due,
             helps=_by_state(constraints.forest, period, projection.effects.maximum(0), cannot_wait),
             margin=reference.margins[at] * ~is_harvest,
             repair=np.maximum(going_on - stopping, 0) * ~(is_harvest | is_due),

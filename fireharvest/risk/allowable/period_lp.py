@@ -7,7 +7,7 @@ the hectares taken from a state + those left = its land              where actio
 import numpy as np
 from scipy import sparse
 
-from fireharvest.forest.arrays import Floats, add_up
+from fireharvest.forest.arrays import Bools, Floats, add_up
 from fireharvest.risk.allowable.harvest_queue import HarvestQueue
 from fireharvest.risk.allowable.limit_needs import Needs
 from fireharvest.solver.highs import Highs, Status, Units
@@ -19,7 +19,9 @@ SHORT_OF_SAFE, SHORT_OF_EXPECTED = 1e2, 1e4
 
 
 class PeriodLp:
-    def __init__(self, offers: HarvestQueue, per_hectare: Floats, area: float) -> None:
+    def __init__(
+        self, offers: HarvestQueue, per_hectare: Floats, area: float, is_pursued: Bools
+    ) -> None:
         """`per_hectare` is how many units of the flow, and then of each row, a hectare may be."""
         self.offers, self.per_hectare = offers, per_hectare
         planned, others = np.split(offers.state, [offers.planned])
@@ -28,6 +30,8 @@ class PeriodLp:
         most = np.where(has_rivals, 1, np.maximum(unplanned, 0))
         self._most = np.append(offers.share[: offers.planned], most[others])  # of a state's land
         self._shared = np.flatnonzero(has_rivals)
+        self._pursued = len(offers) + len(per_hectare) + 1 + np.flatnonzero(is_pursued)  # columns
+        self._dust = 1e-7 * area
         units = Units(amount=area / SIZE_IN_SOLVER)
         self._highs = Highs(self._matrix(), units, presolve="off", small_matrix_value=1e-12)
 
@@ -42,12 +46,28 @@ class PeriodLp:
         highs.set_bounds(np.arange(len(upper)), upper)
         sides = np.append(safe, roaded[self._shared])
         highs.set_equations(np.arange(len(sides)), sides)
+        if (found := self._optimum()) is None:
+            return None
+        # It may have bought the volume with a soft limit that it could have met.
+        if (short := found[self._pursued].sum()) > self._dust:
+            highs.set_bounds(np.array([len(offers)]), np.array([np.inf]))
+            if (less := self._optimum()) is not None and less[
+                self._pursued
+            ].sum() < short - self._dust:
+                found = less
+        return np.clip(found[: len(offers)], 0, most)
+
+    def _optimum(self) -> Floats | None:
+        """None only if HiGHS shows that there is no cut. Any other failure is raised."""
+        highs = self._highs
         if (status := highs.run()) not in (Status.kOptimal, Status.kInfeasible):
             highs.solver.clearSolver()
             status = highs.run()
-        if status != Status.kOptimal:
+        if status == Status.kInfeasible:
             return None
-        return np.clip(highs.amounts()[: len(offers)], 0, most)
+        if status != Status.kOptimal:
+            highs.run_to_optimum()
+        return highs.amounts()
 
     def _matrix(self) -> Matrix:
         offers, rows, states = self.offers, len(self.per_hectare), len(self._shared)

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fireharvest.errors import InfeasibleError, SolverError
-from fireharvest.fire.law import Fires
+from fireharvest.fire.law import Fire, Fires
 from fireharvest.forest.arrays import Floats, Forest
 from fireharvest.forest.dynamics import Course, Policy, as_shares, follow, planned_removals
 from fireharvest.forest.recursion import step_back
+from fireharvest.risk import loop
 from fireharvest.risk.allowable.constraints import Constraints
-from fireharvest.risk.allowable.course import Burn, burning, by_shares, follow_futures
 from fireharvest.solver.plan import Plan
 from fireharvest.solver.requirements import DUST
 from fireharvest.solver.solve import solve_forest
@@ -35,13 +35,13 @@ class ReferencePlan:
 def reference_plan(
     constraints: Constraints, forest: Forest, margins: Floats | None = None
 ) -> ReferencePlan:
-    """`forest` is that of the constraints, or the same under other fire. A soft limit must end no worse
-    than it would with no cutting, but a soft minimum on the harvest is met as nearly as can be."""
+    """`forest` is that of the constraints, or the same under other fire. A soft limit must end
+    no worse than it would with no cutting, unless it is pursued."""
     rows, margins = (
         constraints.rows,
         np.zeros(len(constraints.rows)) if margins is None else margins,
     )
-    is_pursued = constraints.is_soft & constraints.is_harvest & constraints.of_key("min")
+    is_pursued = constraints.is_pursued
     forgiven = rows.short(uncut_totals(forest)) * (constraints.is_soft & ~is_pursued)
     edits = {
         "floor": rows.floor - forgiven + margins * ~constraints.is_removal,
@@ -70,14 +70,14 @@ def safer_plans(
     is_exposed = ~constraints.is_soft & (~constraints.is_harvest | constraints.of_key("min"))
     if not is_exposed.any():
         return
-    burn = burning(fires, fires.quantiles(range(SPREAD_FUTURES), stream))
-    choose = by_shares(plain.policy.acts)
-    totals = follow_futures(forest, SPREAD_FUTURES, burn, choose, plain.policy.mix).totals
+    future = fires.draw(range(SPREAD_FUTURES), stream)
+    planned = loop.FixedShares(forest, plain.policy.mix, plain.policy.acts)
+    totals = loop.follow(planned, future, in_detail=False).expected
     spread = rows.surplus(totals).std(0) * is_exposed
     room = rows.surplus(uncut_totals(forest))
     most = np.where(room < 0, np.inf, MOST_MARGIN * room)
     spread[constraints.is_removal], most[constraints.is_removal] = (
-        _removal_spread(forest, burn),
+        _removal_spread(forest, future),
         np.inf,
     )
     with suppress(InfeasibleError, SolverError):  # the plain plan will do
@@ -85,11 +85,11 @@ def safer_plans(
             yield reference_plan(constraints, forest, np.minimum(deviations * spread, most))
 
 
-def _removal_spread(forest: Forest, burn: Burn) -> Floats:
+def _removal_spread(forest: Forest, future: list[Fire]) -> Floats:
     """(removals,) ha: how much fire makes the land that is kept for each one vary."""
     spread, left = np.zeros(len(forest.removals)), 1.0
     for t in range(forest.periods if forest.removals else 0):
-        left = left * (1 - burn(t).max(-1))
+        left = left * (1 - future[t].burn.max(-1))
         varies = as_shares(left.std(0), left.mean(0))
         for index, removal in enumerate(forest.removals):
             if removal.period == t:

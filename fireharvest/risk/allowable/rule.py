@@ -1,6 +1,6 @@
 """A rule for cutting a set volume within the limits. It sees the land, and no fire to come."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from fireharvest.risk.allowable.limit_needs import LimitWatch, Needs
 from fireharvest.risk.allowable.period_lp import PeriodLp
 from fireharvest.risk.allowable.projection import projections
 from fireharvest.risk.allowable.reference_plans import ReferencePlan
+from fireharvest.risk.ledger import Ledger
+from fireharvest.risk.loop import Acts, FixedShares
 from fireharvest.solver.requirements import DUST
 
 
@@ -36,14 +38,30 @@ class Rule:
         return cls(constraints, reference.policy.mix, np.ones(forest.periods), watches, queues)
 
 
-@dataclass
-class Cutter:
-    """A rule at work. It keeps each period's LP warm from one future to the next."""
+class Cutter(FixedShares):
+    """A rule at work, on each future's steady cut. It keeps each period's LP warm.
 
-    rule: Rule
-    _problems: dict[int, PeriodLp] = field(default_factory=dict)
+    If it `gives_up`, a future that has failed is cut the quick way from then on.
+    """
 
-    def cut(self, period: int, land: Land, totals: Floats, cuts: Floats, matters: Bools) -> Floats:
+    def __init__(self, rule: Rule, cuts: Floats, gives_up: bool = False) -> None:
+        super().__init__(rule.constraints.forest, rule.mix)
+        self.rule, self.cuts, self.gives_up = rule, cuts, gives_up
+        self._problems: dict[int, PeriodLp] = {}
+
+    def act(self, period: int, land: Land, ledger: Ledger) -> Acts:
+        constraints, totals = self.rule.constraints, ledger.expected
+        cuts, matters = np.broadcast_to(self.cuts, len(ledger)), np.ones(len(ledger), bool)
+        if self.gives_up:
+            matters = constraints.supplied(self.forest.flow_volumes(totals)[:, :period], cuts)
+            is_over = constraints.total_periods.max(1) < period
+            settled = constraints.rows.only(
+                is_over & ~constraints.is_soft & ~constraints.is_removal
+            )
+            matters &= ~settled.breach(totals).any(1)
+        return Acts(self._cut(period, land, totals, cuts, matters))
+
+    def _cut(self, period: int, land: Land, totals: Floats, cuts: Floats, matters: Bools) -> Floats:
         """(futures, A, S, k) ha, for each future's steady cut.
 
         The offers are taken in order. Where that breaks a row they are capped, and where that
@@ -84,7 +102,9 @@ class Cutter:
     def _problem(self, period: int) -> PeriodLp:
         if period not in self._problems:
             offers, area = self.rule.queues[period].offers, self.rule.constraints.forest.total_area
-            self._problems[period] = PeriodLp(offers, self._units(period), area)
+            self._problems[period] = PeriodLp(
+                offers, self._units(period), area, self.rule.watches[period].is_pursued
+            )
         return self._problems[period]
 
     def _units(self, period: int) -> Floats:

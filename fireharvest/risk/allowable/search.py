@@ -9,8 +9,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fireharvest.forest.arrays import Floats, Ints
+from fireharvest.progress import Update, quietly
 from fireharvest.risk.allowable.rule import Rule
-from fireharvest.risk.allowable.trials import Futures, Progress, quietly
+from fireharvest.risk.allowable.trials import try_cuts
+from fireharvest.risk.loop import Sample
 
 STEP, FIRST_STEPS, FURTHER_STEPS = 0.05, 25, 5  # a step is a share of the cut under average fire
 MOST_BEYOND = 8  # cuts tried between the last step and a bound that lies above it
@@ -29,8 +31,9 @@ class CurvePoint:
 @dataclass
 class Search:
     rule: Rule
-    futures: Futures
+    futures: Sample
     confidence: float
+    most: float = np.inf  # that may be the answer
     curve: list[CurvePoint] = field(default_factory=list)  # by cut
 
     def __post_init__(self) -> None:
@@ -39,7 +42,7 @@ class Search:
 
     @property
     def best(self) -> CurvePoint | None:
-        safe = [point for point in self.curve if point.confidence >= self.confidence]
+        safe = [p for p in self.curve if p.confidence >= self.confidence and p.cut <= self.most]
         return safe[-1] if safe else None
 
     @property
@@ -52,7 +55,7 @@ class Search:
         """The futures, by how badly they went."""
         return np.lexsort((self._supply, self._held))
 
-    def sweep(self, level: float, every: int = 1, progress: Progress = quietly) -> None:
+    def sweep(self, level: float, every: int = 1, progress: Update = quietly) -> None:
         """Try even steps to 1.2 times the `level`, and on from there while the last one holds."""
         steps = np.unique(np.arange(0, FIRST_STEPS, every) * STEP * level)
         self._try(steps, is_step=True, progress=progress)
@@ -81,8 +84,8 @@ class Search:
             if self.best != best:
                 self.refine()
 
-    def _try(self, cuts: Floats, is_step: bool, progress: Progress = quietly) -> None:
-        trial = self.futures.trial(self.rule, cuts, progress)
+    def _try(self, cuts: Floats, is_step: bool, progress: Update = quietly) -> None:
+        trial = try_cuts(self.rule, cuts, self.futures, progress)
         self._held += trial.holds.sum(0)
         self._supply += trial.supply.sum(0)
         for cut, holds, stock in zip(cuts.tolist(), trial.holds, trial.final_stock, strict=True):

@@ -41,7 +41,7 @@ def outlook(
 ) -> tuple[Outlook, Solution]:
     """For each band, from the next stage's solution after that fire."""
     burn = bands.burn
-    arrival, _ = committed.branched(np.zeros(len(burn), np.intp)).arrival(stage.forest, burn)
+    arrival = committed.only(np.zeros(len(burn), np.intp)).arrival(stage.forest, burn)
     solution = following.solve(arrival)
     return before_fire(stage, worth(following.planes, solution), burn), solution
 

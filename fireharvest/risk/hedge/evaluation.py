@@ -1,22 +1,23 @@
 """What the policy is worth: exactly, on every path, or else on futures that it has not seen."""
 
 import math
-import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 
 import numpy as np
 from scipy.special import stdtrit
 
-from fireharvest.fire.law import Fires
+from fireharvest.fire.law import Fire
 from fireharvest.forest.arrays import Floats
+from fireharvest.progress import Update
 from fireharvest.risk.hedge.bands import Bands
-from fireharvest.risk.hedge.forward import Paths, drawn, every_path, forward_pass
+from fireharvest.risk.hedge.forward import Hedging
 from fireharvest.risk.hedge.planes import Planes
 from fireharvest.risk.hedge.stage_lp import Solution, StageLp
 from fireharvest.risk.hedge.training import Training
-from fireharvest.workers.pool import Workers, batches
+from fireharvest.risk.ledger import Ledger
+from fireharvest.risk.loop import Sample, follow
 
 FUTURES_PER_BATCH = 50
 FEW_PATHS = 1000  # so many are all taken, however few futures were asked for
@@ -25,16 +26,19 @@ MOST_CELLS = 20_000_000  # paths times classes, since the whole tree is followed
 
 @dataclass(frozen=True)
 class Evaluation:
-    paths: Paths
+    ledger: Ledger
     objective: Floats  # (futures,) net of every penalty and price
-    probability: Floats  # (futures,)
-    is_exact: bool
+    weights: Floats | None  # each path's probability, if every path was taken
     bound: float
+
+    @property
+    def is_exact(self) -> bool:
+        return self.weights is not None
 
     @property
     def mean(self) -> float:
         """A sample that averages above the bound has only been lucky, so it gets the bound."""
-        mean = float(self.probability @ self._less_luck)
+        mean = float(np.average(self._less_luck, 0, self.weights))
         return mean if self.is_exact else min(mean, self.bound)
 
     @property
@@ -50,17 +54,27 @@ class Evaluation:
             return self.mean
         return self.mean - float(stdtrit(len(self.objective) - 1, 0.975)) * self.standard_error
 
-    def mean_of(self, figure: Floats) -> float:
+    def mean_before(self, cost: Floats) -> float:
+        """The mean before some (futures,) cost. Where the cost makes most of the luck, taking
+        the luck off and then adding the cost back would only add noise."""
+        gross = self.objective + cost
+        if not self.is_exact and gross.std() < self._less_luck.std():
+            return max(self._mean_of(gross), self.mean)
+        return self.mean + max(self._mean_of(cost), 0)
+
+    def _mean_of(self, figure: Floats) -> float:
         """Of any (futures,) figure, less the part that a large sample's luck explains."""
         if self.is_exact or len(figure) < 2 * FUTURES_PER_BATCH:
-            return float(self.probability @ figure)
-        luck = self.paths.luck
+            return float(np.average(figure, 0, self.weights))
+        luck = self.ledger.notes["luck"]
         fit = np.linalg.lstsq(luck - luck.mean(0), figure - figure.mean(), rcond=1e-9)[0]
         return float(figure.mean() - luck.mean(0) @ fit)
 
     @property
     def _less_luck(self) -> Floats:
-        return self.objective if self.is_exact else self.objective - self.paths.luck.sum(1)
+        return (
+            self.objective if self.is_exact else self.objective - self.ledger.notes["luck"].sum(1)
+        )
 
 
 def takes_every_path(training: Training, futures: int) -> bool:
@@ -69,43 +83,29 @@ def takes_every_path(training: Training, futures: int) -> bool:
     return paths <= most and all(bands.is_exact for bands in training.bands)
 
 
-def evaluate(
-    training: Training,
-    futures: int,
-    workers: Workers,
-    deadline: float,
-    progress: Callable[[float], None],
-) -> Evaluation:
-    """No batch of futures but the first begins after the `deadline`, which is a `time.time()`."""
-    if is_exact := takes_every_path(training, futures):
-        tree, probability = every_path(training.bands)
-        deciders = training.deciders if training.is_steady else _fresh_lps(training.planes)
-        paths = forward_pass(deciders, training.first, tree)
+def evaluate(training: Training, sample: Sample, progress: Update) -> Evaluation:
+    policy = (training.planes, training.first, training.bands)
+    if takes_every_path(training, sample.count):
+        fires, weights = every_path(training)
+        steady = Hedging(training.deciders, training.first, training.bands)
+        ledger = follow(steady if training.is_steady else _afresh(*policy), fires)
     else:
-        policy = (training.planes, training.first)
-        task = partial(_follow, *policy, training.fires, training.bands, deadline)
-        done = workers.map(task, batches(futures, FUTURES_PER_BATCH), progress)
-        parts = zip(*(vars(batch).values() for batch in done if batch), strict=True)
-        paths = Paths(*map(np.concatenate, parts))
-        probability = np.full(len(paths.payoff), 1 / len(paths.payoff))
-    objective = paths.payoff - training.rows.penalties(paths.totals).sum(1)
-    return Evaluation(paths, objective, probability, is_exact, training.bound)
+        batch, weights = FUTURES_PER_BATCH, None
+        ledger = sample.follow(partial(_afresh, *policy), batch, batch, progress)
+    return Evaluation(ledger, training.objective(ledger), weights, training.bound)
 
 
-def _follow(
-    planes: list[Planes],
-    first: Solution,
-    fires: Fires,
-    bands: list[Bands],
-    deadline: float,
-    batch: range,
-) -> Paths | None:
-    if batch.start and time.time() > deadline:
-        return None
-    # These are the futures that `simulate` draws from the same seed.
-    return forward_pass(_fresh_lps(planes), first, drawn(fires, bands, fires.quantiles(batch)))
+def every_path(training: Training) -> tuple[list[Fire], Floats]:
+    """The fires of the whole tree, and the probability of each path."""
+    chances = [bands.probability for bands in training.bands]
+    paths = np.array(list(product(*(range(len(chance)) for chance in chances)))).T
+    middles = [
+        (chance.cumsum() - chance / 2)[at] for chance, at in zip(chances, paths, strict=True)
+    ]
+    weights = np.prod([chance[at] for chance, at in zip(chances, paths, strict=True)], 0)
+    quantiles = np.repeat(np.transpose(middles)[..., None], training.fires.regions, -1)
+    return training.fires.at(quantiles), weights
 
 
-def _fresh_lps(planes: list[Planes]) -> list[StageLp]:
-    """With no memory of other batches, so that ties fall the same way on any worker."""
-    return [StageLp(of_stage.borrowed()) for of_stage in planes]
+def _afresh(planes: list[Planes], first: Solution, bands: list[Bands]) -> Hedging:
+    return Hedging([StageLp(of_stage.borrowed()) for of_stage in planes], first, bands)

@@ -1,20 +1,24 @@
 """From the average-fire plan to a policy for random fire, with its proof."""
 
+import time
 from dataclasses import dataclass
 
 import numpy as np
 
+from fireharvest import progress
 from fireharvest.errors import ScenarioError
 from fireharvest.fire.law import Fires, looking_ahead
 from fireharvest.forest.arrays import Floats
 from fireharvest.forest.dynamics import as_shares
 from fireharvest.forest.recursion import look_ahead
 from fireharvest.risk.hedge.backward import outlook
-from fireharvest.risk.hedge.evaluation import Evaluation
+from fireharvest.risk.hedge.evaluation import Evaluation, every_path
 from fireharvest.risk.hedge.forward import Committed, opening
 from fireharvest.risk.hedge.prices import Caution, priced
-from fireharvest.risk.hedge.stopping import Goal, Progress, train
+from fireharvest.risk.hedge.stopping import Goal, train
 from fireharvest.risk.hedge.training import Round, Training
+from fireharvest.risk.ledger import Outcome
+from fireharvest.risk.loop import FixedShares, Sample, follow
 from fireharvest.scenario.load import Scenario
 from fireharvest.solver.plan import Plan
 from fireharvest.solver.requirements import Requirements
@@ -27,7 +31,7 @@ class Hedge:
     caution: Caution
     rows: Requirements  # the plan's, with their prices
     goal: Goal
-    seed: int
+    outcome: Outcome
     status: str
     bound: float  # no policy that sees only past fires has a higher mean
     bound_is_sampled: bool
@@ -40,17 +44,27 @@ class Hedge:
     fire_loss: Floats  # (1 + lots, S, k) worth if it survives the period, less worth if it burns
 
 
-def hedge(
-    plan: Plan, fires: Fires, caution: Caution, goal: Goal, workers: Workers, progress: Progress
-) -> Hedge:
-    training = Training(plan, priced(plan, caution), fires)
-    verdict = train(training, goal, workers, progress)
+def hedge(plan: Plan, fires: Fires, caution: Caution, goal: Goal, workers: Workers) -> Hedge:
+    name, deadline = f"Hedging at caution {caution.harvest:g}", time.time() + goal.seconds
+    with progress.task(
+        name, "A wider --gap, or a lower --time-limit, shortens it.", deadline
+    ) as update:
+        update(0)
+        training = Training(plan, priced(plan, caution), fires)
+        verdict = train(training, goal, workers, update)
+    forest, ledger, weights = plan.forest, verdict.evaluation.ledger, verdict.evaluation.weights
+    if weights is None:
+        uncut = Sample(fires, len(ledger), workers).without_cutting(forest, plan.policy.mix)
+    else:
+        uncut = follow(FixedShares(forest, plan.policy.mix), every_path(training)[0])
     return Hedge(
         plan=plan,
         caution=caution,
         rows=training.rows,
         goal=goal,
-        seed=fires.seed,
+        outcome=Outcome(
+            forest, plan.requirements, fires, plan.course, ledger, uncut, True, weights
+        ),
         status=verdict.status,
         bound=training.bound,
         bound_is_sampled=any(bands.edges is None for bands in training.bands),
@@ -77,6 +91,8 @@ def refuse_foresight(scenario: Scenario) -> None:
         "or a limit with a fixed `min`"
     )
     problems += looking_ahead(scenario, message)
+    if (varies := settings.fire.variability) and varies.has_level:
+        problems.append(scenario.problem("`hedge` takes no level", "fire", "variability"))
     if problems:
         raise ScenarioError(problems)
 
@@ -84,7 +100,8 @@ def refuse_foresight(scenario: Scenario) -> None:
 def _fire_loss(training: Training) -> Floats:
     """Averaged over the hectares that burn, most of which do so in bad periods."""
     forest, bands, start = training.forest, training.bands[0], opening(training.forest)
-    committed = Committed.to(forest, 0, start.land, training.first.decision.acts, start.totals)
+    acted = forest.inventory * training.first.decision.acts
+    committed = Committed.to(forest, 0, start.land, acted, start.totals)
     seen, _ = outlook(training.planes[0].stage, training.deciders[1], bands, committed)
     chance = bands.probability[:, None, None]
     weights = as_shares(chance * bands.burn, (chance * bands.burn).sum(0), chance)

@@ -5,14 +5,15 @@ Judging the policy takes as long as a hundred rounds, so the rounds' own futures
 
 import math
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from fireharvest.errors import SolverError
+from fireharvest.progress import Update
 from fireharvest.risk.hedge.evaluation import Evaluation, evaluate, takes_every_path
 from fireharvest.risk.hedge.training import Training
+from fireharvest.risk.loop import Sample
 from fireharvest.workers.pool import Workers
 
 # The objective is flat near its top, and late periods barely count in it. So a gap can be small
@@ -24,8 +25,6 @@ FIRST_FUTURES, MORE_FUTURES, MOST_FUTURES = 1000, 4, 16_000
 MOST_HALVINGS = 2  # of the bands
 ROUNDING = 1e-6  # by which an exact value may pass its bound
 JUDGING_SHARE = 0.3  # of the time limit, at most
-
-Progress = Callable[[float, str], None]  # the share that is done, and a note
 
 
 @dataclass(frozen=True)
@@ -43,15 +42,14 @@ class Verdict:
     evaluation: Evaluation
 
 
-def train(training: Training, goal: Goal, workers: Workers, progress: Progress) -> Verdict:
+def train(training: Training, goal: Goal, workers: Workers, progress: Update) -> Verdict:
     deadline = time.time() + goal.seconds
     futures, next_try, gaps = goal.futures or FIRST_FUTURES, FIRST_TRY, list[float]()
     while True:
         is_late = _train_until_ready(training, goal, futures, next_try, deadline, progress)
         started = time.time()
-        evaluation = evaluate(
-            training, futures, workers, deadline, lambda done: progress(done, "judging the policy")
-        )
+        sample = Sample(training.fires, futures, workers, deadline=deadline)
+        evaluation = evaluate(training, sample, lambda done: progress(done, "judging the policy"))
         judging, gap = time.time() - started, _proved_gap(training, evaluation)
         if gap <= goal.gap:
             return Verdict("optimal", gap, evaluation)
@@ -72,7 +70,7 @@ def train(training: Training, goal: Goal, workers: Workers, progress: Progress) 
 
 
 def _train_until_ready(
-    training: Training, goal: Goal, futures: int, next_try: int, deadline: float, progress: Progress
+    training: Training, goal: Goal, futures: int, next_try: int, deadline: float, progress: Update
 ) -> bool:
     """Whether it stopped only to leave time for judging."""
     started, before = time.time(), len(training.rounds)
@@ -130,4 +128,5 @@ def _proved_gap(training: Training, evaluation: Evaluation) -> float:
     if evaluation.is_exact and excess > ROUNDING * max(abs(training.bound), 1e-3 * training.scale):
         figures = f"its value {evaluation.mean:,.2f} is above its bound {training.bound:,.2f}"
         raise SolverError(f"The policy failed its check: {figures}.")
-    return max(gap, 0.0)
+    has_choice = any(planes.stage.count for planes in training.planes)
+    return max(gap, 0.0) if has_choice else 0.0

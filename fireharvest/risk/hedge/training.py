@@ -6,14 +6,15 @@ import numpy as np
 
 from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Floats
-from fireharvest.forest.dynamics import Land
 from fireharvest.forest.reach import reachable_states
 from fireharvest.risk.hedge.backward import new_plane, worth
 from fireharvest.risk.hedge.bands import bands_of
-from fireharvest.risk.hedge.forward import Committed, Decider, drawn, forward_pass, opening
+from fireharvest.risk.hedge.forward import Committed, Decider, Hedging, opening
 from fireharvest.risk.hedge.planes import Planes
 from fireharvest.risk.hedge.stage import Arrival, Decision, Stage
 from fireharvest.risk.hedge.stage_lp import Solution, StageLp
+from fireharvest.risk.ledger import Ledger
+from fireharvest.risk.loop import follow
 from fireharvest.solver.goals import value_scale
 from fireharvest.solver.plan import Plan
 from fireharvest.solver.requirements import Requirements
@@ -82,8 +83,8 @@ class Training:
         trail: list[Committed] = []
         quantiles = self.fires.quantiles(range(number, number + 1), TRAINING)
         is_fair = number % 2 == 0
-        tree = drawn(self.fires, self.bands, quantiles if is_fair else self._harsher(quantiles))
-        paths = forward_pass(self.deciders, self.first, tree, trail)
+        future = self.fires.at(quantiles if is_fair else self._harsher(quantiles))
+        ledger = follow(Hedging(self.deciders, self.first, self.bands, trail), future, False)
         error = np.zeros(forest.periods)
         for t in reversed(range(forest.periods)):
             planes = self.planes[t]
@@ -93,8 +94,13 @@ class Training:
                 error[t] = overrated
                 self.lps[t].learn(planes.add(plane))
         self._decide_first()
-        value = paths.payoff - self.rows.penalties(paths.totals).sum(1) - paths.luck.sum(1)
+        value = self.objective(ledger) - ledger.notes["luck"].sum(1)
         self.rounds.append(Round(self.bound, float(value[0]), error, is_fair))
+
+    def objective(self, ledger: Ledger) -> Floats:
+        """(futures,) net of every penalty and price."""
+        paid = self.rows.penalties(ledger.expected).sum(1)
+        return np.asarray(ledger.payoffs @ self.forest.weights - paid)
 
     def halve_bands(self) -> None:
         """The planes so far stay true, since they lie above the worth under real fire."""
@@ -127,9 +133,10 @@ class Training:
     def _first_planes(self, plan: Plan) -> None:
         """The plan's duals give each stage a plane, so the bound starts at the plan's objective."""
         for t, step in reversed(list(enumerate(plan.course.steps))):
-            land = Land(step.before.roaded[None], step.before.unroaded[None])
             totals = plan.course.totals * (self.forest.total_periods() < t)
-            committed = Committed.to(self.forest, t, land, plan.policy.acts[t], totals[None])
+            committed = Committed.to(
+                self.forest, t, step.before[None], step.acted[None], totals[None]
+            )
             planes = self.planes[t]
             planes.add(new_plane(planes, self.deciders[t + 1], self.bands[t], committed)[0])
 

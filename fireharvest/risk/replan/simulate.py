@@ -1,16 +1,19 @@
-"""Feedback: solve with average fire, make one period's cut, see what burns, and solve again."""
+"""The policy that solves again in every period, and its futures."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
+from fireharvest import progress
 from fireharvest.errors import ScenarioError
-from fireharvest.fire.law import Fires, looking_ahead
+from fireharvest.fire.law import Fire, looking_ahead
 from fireharvest.forest.arrays import Floats, Forest
-from fireharvest.forest.dynamics import Course, Land, Policy, finish, opening_totals, step_forward
+from fireharvest.forest.dynamics import Course, Land
+from fireharvest.forest.dynamics import Policy as Shares
 from fireharvest.model.build import build_model
+from fireharvest.risk.ledger import Ledger, Outcome
+from fireharvest.risk.loop import Acts, Policy, Sample
 from fireharvest.risk.replan.program import ElasticProgram, Replanner
 from fireharvest.scenario.load import Scenario
 from fireharvest.solver.goals import goals_of, objective_of
@@ -18,26 +21,15 @@ from fireharvest.solver.lp.program import Program
 from fireharvest.solver.lp.solve import cold_start, refine
 from fireharvest.solver.plan import Plan
 from fireharvest.solver.requirements import DUST
-from fireharvest.solver.solve import lp_draft
-from fireharvest.workers.pool import Workers, batches
 
-STATES_PER_BATCH = 2000  # futures times LP rows: enough work to be worth sending to a worker
-
-
-@dataclass(frozen=True)
-class Future:
-    objective: float
-    hindsight: float
-    series: dict[str, Floats]  # (N,) each, named as in the tables
-    forced: Floats  # (rows,) breach of each requirement that the replan could not avoid
-    by_salvage: Floats  # (rows,) breach by a cut that was inside its bounds at average fire
+STATES_PER_TASK = 2000  # futures times LP rows: enough work to be worth sending to a worker
+SHORTER = "Fewer --futures, or a --time-limit, shorten it."
 
 
 @dataclass(frozen=True)
 class Simulation:
     plan: Plan
-    seed: int
-    futures: list[Future]
+    outcome: Outcome  # whose notes have each future's `objective` and `hindsight`
 
 
 def refuse_looking_ahead(scenario: Scenario) -> None:
@@ -50,52 +42,42 @@ def refuse_looking_ahead(scenario: Scenario) -> None:
         raise ScenarioError(problems)
 
 
-def simulate(
-    plan: Plan, fires: Fires, count: int, workers: Workers, progress: Callable[[float], None]
-) -> Simulation:
-    elastic = ElasticProgram.of(Program.of(lp_draft(plan.forest)), plan.requirements)
-    first = Policy(plan.policy.acts[0], plan.policy.mix[0], plan.policy.removing)
-    size = min(max(STATES_PER_BATCH // len(elastic.matrix.row_lower), 1), 20)
-    task = partial(_run_futures, elastic, first, fires)
-    done = workers.map(task, batches(count, size), progress)
-    return Simulation(plan, fires.seed, [future for batch in done for future in batch])
+def simulate(plan: Plan, program: Program, sample: Sample) -> Simulation:
+    elastic = ElasticProgram.of(program, plan.requirements)
+    first = Shares(plan.policy.acts[0], plan.policy.mix[0], plan.policy.removing)
+    per_task = min(max(STATES_PER_TASK // len(elastic.matrix.row_lower), 1), 20)
+    with progress.task("Simulating", SHORTER, sample.deadline) as update:
+        update(0)
+        ledger = sample.follow(partial(Replanning, elastic, first), per_task, 1, update)
+    uncut = sample.first(len(ledger)).without_cutting(plan.forest, plan.policy.mix)
+    judged = (plan.forest, plan.requirements, sample.fires, plan.course)
+    return Simulation(plan, Outcome(*judged, ledger, uncut, at_average=False))
 
 
-def _run_futures(
-    elastic: ElasticProgram, first: Policy, fires: Fires, batch: range
-) -> list[Future]:
-    replanner, quantiles = Replanner(elastic), fires.quantiles(batch)
-    burns = np.stack([fires.burn(t, quantiles[:, t]) for t in range(fires.forest.periods)], 1)
-    return [_run_future(replanner, first, burn) for burn in burns]
+class Replanning(Policy):
+    """For one future at a time. Period 1's decision is the plan's own, in every future."""
 
+    def __init__(self, elastic: ElasticProgram, first: Shares) -> None:
+        self.elastic, self.forest = elastic, elastic.program.forest
+        self.replanner, self.first, self.decided = Replanner(elastic), first, first
 
-def _run_future(replanner: Replanner, first: Policy, burn: Floats) -> Future:
-    """`first` is period 1's decision, which is the same in every future."""
-    forest, requirements = replanner.program.forest, replanner.elastic.requirements
-    land, totals = Land.opening(forest), opening_totals(forest)
-    payoffs, steps = np.zeros(forest.periods + 1), []
-    was_planned = np.ones(len(requirements), bool)  # would be broken at average fire as well
-    replanner.begin()
-    for t in range(forest.periods):
-        policy = replanner.decide(t, land, totals) if t else first
-        decided = (forest, t, land, land.roaded * policy.acts, policy.mix, policy.removing)
-        if forest.measures[0].with_salvage:
-            step_forward(*decided, expected := totals.copy())
-            now = (requirements.period == t) & ~requirements.of_kind("removal")
-            was_planned[now] = requirements.breach(expected)[now] > 0
-        steps.append(step := step_forward(*decided, totals, burn[t]))
-        payoffs[t], land = step.payoff, step.after
-    payoffs[-1] = finish(forest, land, totals)
+    def act(self, period: int, land: Land, ledger: Ledger) -> Acts:
+        if period:
+            self.decided = self.replanner.decide(period, land[0], ledger.totals[0])
+        else:
+            self.replanner.begin()
+            self.decided = self.first
+        return Acts(land.roaded[:, None] * self.decided.acts)
 
-    course, as_burnt = Course(payoffs, totals, steps), replace(forest, burn=burn)
-    breach = requirements.breach(totals) * requirements.is_hard
-    return Future(
-        objective=objective_of(forest, requirements, course),
-        hindsight=_hindsight(replanner.elastic, as_burnt, course),
-        series=course.by_period(as_burnt),
-        forced=breach * was_planned,
-        by_salvage=breach * ~was_planned,
-    )
+    def settle(self, *_: object) -> tuple[Floats, Floats]:
+        return self.decided.mix, self.decided.removing
+
+    def look_back(self, future: list[Fire], ledger: Ledger) -> None:
+        forest, rows = self.forest, self.elastic.requirements
+        course = Course(ledger.payoffs[0], ledger.totals[0], [])
+        as_burnt = replace(forest, burn=np.concatenate([fire.burn for fire in future]))
+        ledger.notes["objective"] = np.array([objective_of(forest, rows, course)])
+        ledger.notes["hindsight"] = np.array([_hindsight(self.elastic, as_burnt, course)])
 
 
 def _hindsight(elastic: ElasticProgram, forest: Forest, course: Course) -> float:

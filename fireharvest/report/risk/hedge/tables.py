@@ -8,7 +8,7 @@ import numpy as np
 from fireharvest.forest.arrays import Floats, Ints
 from fireharvest.report import parts
 from fireharvest.report.parts import Record, Table
-from fireharvest.report.risk.shortfalls import Shortfalls, percentiles
+from fireharvest.report.risk.shortfalls import Shortfalls
 from fireharvest.risk.hedge.policy import Hedge
 from fireharvest.risk.hedge.prices import is_cover, needs_price
 
@@ -22,13 +22,9 @@ class HedgeTables:
 
     def __post_init__(self) -> None:
         self.plan, self.forest, self.rows = self.hedge.plan, self.hedge.plan.forest, self.hedge.rows
-        self.paths, self.probability = (
-            self.hedge.evaluation.paths,
-            self.hedge.evaluation.probability,
-        )
-        self.volume = self.forest.flow_volumes(self.paths.totals)  # (futures, N)
+        self.outcome, self.totals = self.hedge.outcome, self.hedge.outcome.totals
         self.is_priced = needs_price(self.plan.requirements)
-        paid = self.rows.penalties(self.paths.totals)
+        paid = self.rows.penalties(self.totals)
         # (futures,) present value paid under the scenario's own penalties, and at our prices
         self.penalties, self.cost = paid[:, ~self.is_priced].sum(1), paid[:, self.is_priced].sum(1)
 
@@ -39,30 +35,29 @@ class HedgeTables:
             "status": hedge.status,
             "caution": hedge.caution.harvest,
             "cover_caution": hedge.caution.cover,
-            "first_cut": float(self.volume[0, 0]),
+            "first_cut": float(self.outcome.flows[0, 0]),
             "first_cut_mean_fire": float(self.forest.flow_volumes(self.plan.course.totals)[0]),
             "shortfall_probability": self.broken.ever(),
             "objective": evaluation.mean,
             "standard_error": evaluation.standard_error,
             "bound": hedge.bound,
             "gap": hedge.gap,
-            "gross_objective": evaluation.mean + max(evaluation.mean_of(self.cost), 0),
+            "gross_objective": evaluation.mean_before(self.cost),
             "mean_fire_objective": self.plan.objective,
-            "futures": len(self.probability),
-            "seed": hedge.seed,
+            "futures": len(self.totals),
+            "seed": self.outcome.fires.seed,
             "is_exact": evaluation.is_exact,
             "bound_is_sampled": hedge.bound_is_sampled,
             "rounds": len(hedge.rounds),
+            "first_green_cut": float(self.outcome.ledger.series["harvest_volume"][0, 0]),
         }
 
     @cached_property
     def broken(self) -> Shortfalls:
         rows, cover = self.rows, is_cover(self.forest, self.rows)
-        breach = rows.breach(self.paths.totals) * self.is_priced
-        # The same rows, with only their own period's totals as they would be with no cutting.
-        is_own = self.forest.total_periods()[rows.totals] == rows.period[:, None]
-        regained = (self.paths.uncut_totals - self.paths.totals)[:, rows.totals] * is_own
-        by_cutting = np.clip((regained * rows.coefficients).sum(-1), 0, breach) * cover
+        breach = rows.breach(self.totals) * self.is_priced
+        uncut = self.outcome.breach_if(rows, self.outcome.ledger.notes["uncut"])
+        by_cutting = np.maximum(breach - uncut, 0) * cover
         by_cutting *= (by_cutting > DUST * rows.area * rows.per_hectare) & (rows.period > 0)
         is_land = cover | rows.of_kind("removal")
         causes = {
@@ -70,44 +65,17 @@ class HedgeTables:
             "fire": (breach - by_cutting) * is_land,
             "cutting": by_cutting,
         }
-        return Shortfalls(self.forest, rows, causes, self.probability)
+        return Shortfalls(self.outcome, causes)
 
     def share_by_cutting(self) -> dict[str, float]:
         """By unit: of the mean breach of limits on the standing forest, over all periods."""
         unit = np.array([setting.unit for setting in self.rows.settings], object)[self.rows.setting]
-        whole = self.probability @ self.broken.breach * is_cover(self.forest, self.rows)
-        part = self.probability @ self.broken.causes["cutting"]
+        whole = self.outcome.probability @ self.broken.breach * is_cover(self.forest, self.rows)
+        part = self.outcome.probability @ self.broken.causes["cutting"]
         return {
             u: float(part[unit == u].sum() / whole[unit == u].sum())
             for u in dict.fromkeys(unit[whole > 0])
         }
-
-    @cached_property
-    def periods(self) -> Table:
-        broken, planned = self.broken, self.plan.course.by_period(self.forest)
-        p5, p50, p95 = percentiles(self.volume, [5, 50, 95], self.probability)
-        stock_p5, stock_p95 = percentiles(self.paths.stock, [5, 95], self.probability)
-        return {
-            "period": np.arange(1, self.forest.periods + 1),
-            "planned": planned["flow_volume"],
-            "mean": self.probability @ self.volume,
-            "p5": p5,
-            "p50": p50,
-            "p95": p95,
-            "shortfall_probability": broken.chance(broken.in_period()),
-            **{
-                f"{cause}_shortfall_probability": broken.chance(broken.in_period(cause))
-                for cause in broken.causes
-            },
-            "planned_growing_stock": planned["growing_stock"],
-            "growing_stock": self.probability @ self.paths.stock,
-            "growing_stock_p5": stock_p5,
-            "growing_stock_p95": stock_p95,
-        }
-
-    @cached_property
-    def shortfalls(self) -> Table:
-        return self.broken.table
 
     @cached_property
     def acted(self) -> tuple[Floats, Floats, Floats]:
@@ -169,7 +137,7 @@ class HedgeTables:
             "shadow_price": self.plan.duals[at] / weight,
             "source": np.where(self.is_priced, caution, "penalty").astype(object)[at],
             "allowed_breach": (own.floor - rows.floor)[at],
-            "probability": self.broken.chance(rows.breach(self.paths.totals) > 0)[at],
+            "probability": self.broken.chance(rows.breach(self.totals) > 0)[at],
         }
 
     @cached_property
@@ -190,7 +158,7 @@ class HedgeTables:
         objective = self.hedge.evaluation.objective
         return {
             "future": np.arange(1, len(objective) + 1),
-            "probability": self.probability,
+            "probability": self.outcome.probability,
             "objective": objective,
             "gross_objective": objective + self.cost,
             "shortfall": np.asarray(self.broken.breach.any(1)),

@@ -6,20 +6,31 @@ from functools import cached_property
 from typing import ClassVar
 
 from fireharvest.report import parts
-from fireharvest.report.parts import Chart, Record, ScenarioReport, Table, View
-from fireharvest.report.risk.hedge_charts import hedge_charts
-from fireharvest.report.risk.hedge_tables import HedgeTables
-from fireharvest.report.risk.hedge_views import gap_text, hedge_views
+from fireharvest.report.parts import Chart, Record, Table, View
+from fireharvest.report.risk.hedge.charts import hedge_charts
+from fireharvest.report.risk.hedge.tables import HedgeTables
+from fireharvest.report.risk.hedge.views import gap_text, hedge_views, tradeoff_view
+from fireharvest.report.risk.outcome import RiskReport
 from fireharvest.report.stand_map import FirstPeriod
 from fireharvest.risk.hedge.policy import Hedge
+from fireharvest.risk.ledger import Outcome, counts_average_salvage
 from fireharvest.words import amount, count, percent
 
-TABLES = ("periods", "shortfalls", "schedule", "treatments", "prices", "shadow_values")
+TABLES = (
+    "periods",
+    "shortfalls",
+    "schedule",
+    "treatments",
+    "prices",
+    "shadow_values",
+    "limits",
+    "places",
+)
 FEW_FUTURES = 500
 
 
 @dataclass
-class HedgeReport(ScenarioReport):
+class HedgeReport(RiskReport):
     hedges: list[Hedge]  # one for each caution. All but `tradeoff` is of the first
     FILE_TABLES: ClassVar = ("outcomes", "convergence")
 
@@ -35,38 +46,59 @@ class HedgeReport(ScenarioReport):
     def tables_for(cautions: int) -> tuple[str, ...]:
         return TABLES + ("tradeoff",) * (cautions > 1)
 
+    @property
+    def outcome(self) -> Outcome:
+        return self.hedge.outcome
+
     def table(self, name: str) -> Table:
-        table: Table = self.tradeoff if name == "tradeoff" else getattr(self.tables, name)
+        table: Table = getattr(self if hasattr(type(self), name) else self.tables, name)
         return table
 
+    @property
+    def shortfalls(self) -> Table:
+        return self.tables.broken.table
+
+    def own_columns(self) -> Table:
+        return self.tables.broken.chances | {"planned_growing_stock": self.planned["growing_stock"]}
+
     def summary(self) -> Record:
-        return {"name": self.title, "objective_unit": self.unit, **self.tables.figures}
+        return {
+            "name": self.title,
+            "objective_unit": self.unit,
+            **self.tables.figures,
+        } | self.first_cuts()
 
     @cached_property
     def tradeoff(self) -> Table:
         rows = sorted((tables.figures for tables in self.each), key=lambda row: row["caution"])
         names = ("caution", "first_cut", "shortfall_probability", "gross_objective", "objective")
         return parts.from_records(
-            rows, (*names, "standard_error", "bound", "gap", "status", "futures")
+            rows, (*names, "standard_error", "bound", "gap", "status", "futures", "first_green_cut")
         )
 
     def findings(self) -> list[str]:
-        found = [self._cut(), self._chance(), *self._causes(), self._cost(), self._proof()]
-        if not self.hedge.evaluation.is_exact and len(self.tables.probability) < FEW_FUTURES:
+        found = [
+            self._cut(),
+            self._chance(),
+            self.allows_for(),
+            *self.fates.findings(),
+            *self._causes(),
+        ]
+        found += [self._cost(), self._proof()]
+        if not self.hedge.evaluation.is_exact and len(self.outcome.ledger) < FEW_FUTURES:
             found.append("So few futures can miss rare fires, and then flatter the policy.")
         if self.hedge.bound_is_sampled:
             found.append(
                 "Regions do not burn together, so the bound rests on a sample of their fires."
             )
-        forest = self.hedge.plan.forest
-        if forest.measures[0].with_salvage and forest.salvage_share.any():
+        if counts_average_salvage(self.outcome.forest):
             found.append(
                 "Salvage earns what really burns, but counts in the flow and limits "
                 "at its average, as if the green cut were trimmed as fires come."
             )
         return found
 
-    def unfinished(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """A warning for each caution whose gap is wider than was asked."""
         return [
             f"at caution {hedge.caution.harvest:g} the gap is {gap_text(hedge.gap)}, "
@@ -80,26 +112,31 @@ class HedgeReport(ScenarioReport):
         return FirstPeriod(hedge.plan.forest, hedge.acts, hedge.values, hedge.fire_loss)
 
     def views(self) -> Iterator[View]:
-        return hedge_views(self.tables, self._several, self.unit)
+        if self._several:
+            yield tradeoff_view(self.tradeoff, self.unit)
+        yield from (*self.period_views(), *self.tables.broken.views(), *self.fates.views())
+        yield from hedge_views(self.tables, self.unit)
 
     def charts(self) -> Iterator[Chart]:
-        return hedge_charts(self.tables, self._several, self.unit)
+        yield from self.period_charts("Harvests under the policy")
+        yield from hedge_charts(self.tables, self._several, self.unit)
 
     @property
     def _several(self) -> Table | None:
         return self.tradeoff if len(self.hedges) > 1 else None
 
     def _cut(self) -> str:
-        figures, span = self.tables.figures, self.hedge.plan.forest.period_years
-        cut, planned = figures["first_cut"], figures["first_cut_mean_fire"]
+        figures, span = self.summary(), self.hedge.plan.forest.period_years
+        cut, planned = figures["first_green_cut"], figures["first_green_cut_mean_fire"]
         at = f"At caution {figures['caution']:g}, cut" if self._several else "Cut"
         return (
             f"{at} {amount(cut)} m3 in period 1 ({amount(cut / span)} a year), "
             f"{_beside(cut, planned)} the {amount(planned)} that `solve` plans for average fire."
+            + self.salvage_beside()
         )
 
     def _chance(self) -> str:
-        figures, periods = self.tables.figures, self.tables.periods
+        figures, periods = self.tables.figures, self.periods
         futures = count(figures["futures"], "future")
         over = (
             f"over all {futures}"
@@ -108,6 +145,8 @@ class HedgeReport(ScenarioReport):
         )
         if not (chance := figures["shortfall_probability"]):
             paid = ", other than those with a `penalty`" * bool(self.tables.penalties.any())
+            if any(limit["kind"] == "best_effort" for limit in self.fates.missed):
+                paid += ", beyond what the plan itself misses of best-effort limits"
             return f"No constraint is broken {over}{paid}."
         by_period = periods["shortfall_probability"]
         worst = int(by_period.argmax())

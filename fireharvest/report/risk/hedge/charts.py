@@ -5,62 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from fireharvest.report.parts import Chart, Series, Table
-from fireharvest.report.risk.hedge_tables import SMOOTHING, HedgeTables
-from fireharvest.report.risk.shortfalls import fan
-from fireharvest.words import years
-
-PLANNED = "Plan for average fire"
-CAUSES = {"harvest": ("Harvests", 5), "fire": ("Fire", 1), "cutting": ("Cutting added", 4)}
+from fireharvest.report.risk.hedge.tables import SMOOTHING, HedgeTables
 
 
 def hedge_charts(tables: HedgeTables, tradeoff: Table | None, unit: str) -> Iterator[Chart]:
-    table, x = tables.periods, tables.periods["period"]
-    label = f"Period ({years(tables.forest.period_years)} each)"
-    harvests = [
-        *fan(tables.volume, tables.probability),
-        Series(PLANNED, x, table["planned"], "dashed", 7),
-    ]
-    yield Chart("Harvests under the policy", label, "m³ per period", {"": harvests})
-    stock = [
-        Series(
-            "90% of futures", x, table["growing_stock_p95"], "band", 2, table["growing_stock_p5"]
-        ),
-        Series("Mean", x, table["growing_stock"], colour=2),
-        Series(PLANNED, x, table["planned_growing_stock"], "dashed", 7),
-    ]
-    note = (
-        "The mean's height above the dashed line is the buffer that the policy keeps against fire."
-    )
-    yield Chart(
-        "The buffer of growing stock",
-        label,
-        "m³ at the start of the period",
-        {"": stock},
-        note=note,
-    )
-    if table["shortfall_probability"].any():
-        yield Chart("Chance of a shortfall", label, "% of futures", {"": _chances(table)})
+    yield from tables.broken.charts()
     if tradeoff:
         yield from _tradeoff(tradeoff, unit.replace("m3", "m³"))
     if len(tables.hedge.rounds) > 1:
         yield _convergence(tables)
 
 
-def _chances(table: Table) -> list[Series]:
-    x = table["period"]
-    by_cause = [
-        Series(name, x, 100 * chance, colour=colour)
-        for cause, (name, colour) in CAUSES.items()
-        if (chance := table[f"{cause}_shortfall_probability"]).any()
-    ]
-    overall = Series("Any shortfall", x, 100 * table["shortfall_probability"], "bar", None)
-    return [overall, *by_cause * (len(by_cause) > 1)]
-
-
 def _tradeoff(table: Table, unit: str) -> Iterator[Chart]:
     chance = 100 * table["shortfall_probability"].astype(float)
     for title, key, y_label in (
-        ("The first cut against the risk", "first_cut", "m³ in period 1"),
+        ("The first cut against the risk", "first_green_cut", "m³ in period 1"),
         ("The objective against the risk", "gross_objective", f"Mean objective ({unit})"),
     ):
         points = [

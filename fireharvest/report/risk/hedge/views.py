@@ -7,24 +7,12 @@ import numpy as np
 
 from fireharvest.report import parts
 from fireharvest.report.parts import Table, View, labels, numbers, shares, text
-from fireharvest.report.risk.hedge_tables import HedgeTables
+from fireharvest.report.risk.hedge.tables import HedgeTables
 
 MOST_CLASSES, MOST_PRICES = 12, 30
-CAUSES = {
-    "harvest": "harvest: the period's harvest missed it.",
-    "fire": "fire: it would be missed even if the period before had cut nothing.",
-    "cutting": "cutting: what that period's cuts and treatments added.",
-}
 
 
-def hedge_views(tables: HedgeTables, tradeoff: Table | None, unit: str) -> Iterator[View]:
-    if tradeoff:
-        yield _tradeoff(tradeoff, unit)
-    yield _volumes(tables.periods)
-    yield _stock(tables)
-    if tables.broken.breach.any():
-        meant = (CAUSES[cause] for cause, breach in tables.broken.causes.items() if breach.any())
-        yield tables.broken.view(" ".join(meant))
+def hedge_views(tables: HedgeTables, unit: str) -> Iterator[View]:
     if tables.is_priced.any():
         yield _prices(tables, unit)
     if len(tables.scheduled()[0]):
@@ -37,10 +25,10 @@ def gap_text(gap: float) -> str:
     return f"{max(math.ceil(gap * 10 ** (decimals + 2)), 1) / 10**decimals:.{decimals}f}%"
 
 
-def _tradeoff(table: Table, unit: str) -> View:
+def tradeoff_view(table: Table, unit: str) -> View:
     columns = [
         labels("Caution", table["caution"]),
-        numbers("First cut\nm3", table["first_cut"]),
+        numbers("First cut\nm3", table["first_green_cut"]),
         shares("Shortfall\nchance", table["shortfall_probability"], ".1%"),
         numbers(f"Mean objective\n{unit}", table["gross_objective"]),
         labels("Gap", map(gap_text, table["gap"])),
@@ -50,32 +38,6 @@ def _tradeoff(table: Table, unit: str) -> View:
         columns,
         "The objective is before the price of shortfalls.",
     )
-
-
-def _volumes(table: Table) -> View:
-    headers = {
-        "planned": "Average fire",
-        "mean": "Mean",
-        "p5": "5th pct",
-        "p50": "Median",
-        "p95": "95th pct",
-    }
-    volumes = [numbers(f"{header}\nm3", table[key]) for key, header in headers.items()]
-    return View("Flow volume by period", [labels("Period", table["period"]), *volumes])
-
-
-def _stock(tables: HedgeTables) -> View:
-    table = tables.periods
-    columns = [
-        labels("Period", table["period"]),
-        numbers("Mean stock\nm3", table["growing_stock"]),
-        numbers("Buffer\nm3", table["growing_stock"] - table["planned_growing_stock"], 0),
-        shares("Shortfall\nchance", table["shortfall_probability"], ".1%"),
-    ]
-    if len(causes := [cause for cause, breach in tables.broken.causes.items() if breach.any()]) > 1:
-        columns += [shares(f"by\n{c}", table[f"{c}_shortfall_probability"], ".1%") for c in causes]
-    note = "The buffer is the mean stock less that of the plan for average fire."
-    return View("Growing stock and shortfalls", columns, note)
 
 
 def _prices(tables: HedgeTables, unit: str) -> View:

@@ -1,0 +1,1 @@
+"""What `hedge` has to say."""
