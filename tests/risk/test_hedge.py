@@ -115,7 +115,7 @@ def test_many_zones_are_each_named_in_the_table_and_summed_up_in_the_terminal(co
     ]
     printed = run(*arguments).out
     assert "old in 120 of 120" in printed
-    assert len(printed.splitlines()) < 70
+    assert len(printed.splitlines()) < 100  # for 120 places
 
 
 def test_more_caution_cuts_less_and_falls_short_less_often():

@@ -172,7 +172,13 @@ class RiskReport(ScenarioReport):
             Series(PLANNED, x, self.planned["growing_stock"], "dashed", 7),
         ]
         note = "The mean's height above the dashed line is the buffer that is kept against fire."
-        yield Chart("Growing stock", label, "m³ at the start of the period", {"": stock}, note=note)
+        yield Chart(
+            "The buffer of growing stock",
+            label,
+            "m³ at the start of the period",
+            {"": stock},
+            note=note,
+        )
 
     @property
     def _in_flow(self) -> bool:

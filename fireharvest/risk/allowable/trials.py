@@ -78,6 +78,7 @@ def _try_cuts(rule: Rule, fires: Fires, stream: int, cuts: Floats, futures: rang
         future = [fire.only(copies) for fire in fires.draw(some.tolist(), stream)]
         ledger = follow(cutter, future, in_detail=False)
         supply = np.minimum(cutter.forest.flow_volumes(ledger.expected), cutter.cuts[:, None])
-        figures = (ledger.notes["holds"], supply.sum(1), ledger.final_stock)
-        trials.append(Trial(*(figure.reshape(len(cuts), -1) for figure in figures)))
+        shape = (len(cuts), len(some))
+        holds, stock = ledger.notes["holds"].reshape(shape), ledger.final_stock.reshape(shape)
+        trials.append(Trial(holds, supply.sum(1).reshape(shape), stock))
     return trials

@@ -128,5 +128,4 @@ def _proved_gap(training: Training, evaluation: Evaluation) -> float:
     if evaluation.is_exact and excess > ROUNDING * max(abs(training.bound), 1e-3 * training.scale):
         figures = f"its value {evaluation.mean:,.2f} is above its bound {training.bound:,.2f}"
         raise SolverError(f"The policy failed its check: {figures}.")
-    has_choice = any(planes.stage.count for planes in training.planes)
-    return max(gap, 0.0) if has_choice else 0.0
+    return max(gap, 0.0)

@@ -61,6 +61,8 @@ class Training:
         forest = self.forest = plan.forest
         self.rows, self.fires, self.bands = rows, fires, bands_of(fires)
         self.scale = value_scale(forest)
+        # A gap is a share of the bound. Where nothing can be earned, it is one of the forest.
+        self.least_bound = self.scale * (1e-6 if abs(plan.objective) > 1e-9 * self.scale else 1)
         stages = [Stage(forest, rows, *pair) for pair in enumerate(reachable_states(forest))]
         self.planes = list(
             map(Planes, stages, [*stages[1:], stages[-1]], [*self.bands, self.bands[-1]])
@@ -118,8 +120,7 @@ class Training:
         return [done for done in self.rounds[-max(len(self.rounds) // 5, 40) :] if done.is_fair]
 
     def share_below_bound(self, value: float) -> float:
-        """A bound near 0 is replaced by a millionth of the forest's scale."""
-        return (self.bound - value) / max(abs(self.bound), 1e-6 * self.scale)
+        return (self.bound - value) / max(abs(self.bound), self.least_bound)
 
     def _harsher(self, quantiles: Floats) -> Floats:
         """Rare fires cost the most, and fair draws would seldom teach the policy about them."""

@@ -177,7 +177,8 @@ class HedgeReport(RiskReport):
         if not evaluation.is_exact:
             error = f" (standard error {amount(evaluation.standard_error)})"
             sure = ", with 95% confidence"
-        less = "Less the price of its shortfalls, it" if self.tables.broken.ever() else "It"
+        is_less = self.tables.figures["gross_objective"] > evaluation.mean
+        less = "Less the price of its shortfalls, it" if is_less else "It"
         proof = (
             f"{less} is worth {amount(evaluation.mean)}{error}. "
             f"No policy is worth more than {amount(hedge.bound)}, so it is within "
