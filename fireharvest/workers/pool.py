@@ -7,10 +7,11 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from dataclasses import dataclass
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 from fireharvest.errors import FireharvestError, refuse
@@ -67,7 +68,8 @@ def start_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
     if scheduler:
         with _cluster(scheduler) as workers:
             yield workers
-    elif (jobs := jobs or all_cores()) == 1:
+    # A daemon, such as a worker in the caller's own pool, may start no processes.
+    elif (jobs := jobs or all_cores()) == 1 or multiprocessing.current_process().daemon:
         yield Workers()
     else:
         with _local(jobs) as workers:
@@ -80,7 +82,7 @@ def _local(jobs: int) -> Iterator[Workers]:
         jobs = min(jobs, MOST_WINDOWS_JOBS)
     context = multiprocessing.get_context(START_METHOD)
     others = set(multiprocessing.active_children())
-    executor = ProcessPoolExecutor(jobs, context, initializer=_follow_parent)
+    executor = _Pool(jobs, context, initializer=_follow_parent)
     try:
         executor.submit(int).result()  # fork now, before a progress bar starts its thread
         yield Workers(executor)
@@ -94,6 +96,18 @@ def _local(jobs: int) -> Iterator[Workers]:
             process.kill()
             process.join()
         executor.shutdown(wait=False)
+
+
+class _Pool(ProcessPoolExecutor):
+    """A spawned worker first runs its parent's script, unless that is hidden as it starts. We
+    need nothing from the script, and with no `__main__` guard it would start the work again."""
+
+    def submit(self, task: Callable[..., Done], /, *args: Any, **kwargs: Any) -> "Future[Done]":
+        script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+        try:
+            return super().submit(task, *args, **kwargs)
+        finally:
+            sys.modules["__main__"] = script
 
 
 def _follow_parent() -> None:
