@@ -45,24 +45,20 @@ class RiskReport(ScenarioReport):
         """What a chance in this report covers, and what it takes as known."""
         fire, fires = self.scenario.settings.fire, self.outcome.fires
         assert fire.variability is not None
-        varies = [
-            f"fire that varies from {'period to period' if fires.outcomes else 'year to year'}"
-        ]
-        covered = varies * bool(fires.outcomes or fires.annual_cv) + ["the trend"] * bool(
-            fire.trends
-        )
+        every = "period to period" if fires.outcomes else "year to year"
+        covered = [f"fire that varies from {every}"] * bool(fires.outcomes or fires.annual_cv)
+        covered += ["the trend"] * bool(fire.trends)
         if not fires.has_level:
             return (
-                f"These chances allow for {' and '.join(covered) or 'no change in fire'}. They take the "
-                "mean fire rate as known, which records show to be too hopeful: set "
+                f"The chances allow for {' and '.join(covered) or 'steady fire alone'}. They take "
+                "the mean fire rate as known, which records show to be too hopeful: set "
                 "`fire.variability.level_cv`, as `fit-fire` proposes."
             )
         low, high = fires.levels.times[[0, -1]]
-        return (
-            f"These chances allow for {''.join(f'{part}, ' for part in covered)}{'and ' * bool(covered)}for a "
-            f"rate that nobody knows: it lies at {low:.2g} to {high:.2g} times the mean, in spells "
-            f"of about {years(fire.variability.level_years or LEVEL_YEARS)}."
-        )
+        spell = years(fire.variability.level_years or LEVEL_YEARS)
+        level = f"a rate that wanders from {low:.2g} to {high:.2g} times its mean"
+        covered.append(f"{level}, in spells of about {spell}")
+        return f"The chances allow for {', and for '.join(covered)}."
 
     @cached_property
     def fates(self) -> LimitFates:
