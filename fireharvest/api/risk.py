@@ -72,6 +72,7 @@ def hedge(
     cautions = [Caution(harvest, cover) for harvest in options.multiples(caution, "caution")]
     futures = None if futures is None else options.whole(futures, "futures", 2, MOST_FUTURES)
     policy.refuse_foresight(scenario := _loaded(scenario))
+    _refuse_shelf_life(scenario)
     fires, hedges = _fires(scenario, seed), []
     with _workers(jobs, scheduler) as workers:
         plan = solve_with_progress(fires.forest)
@@ -98,7 +99,8 @@ def allowable_cut(
 
     confidence = options.share(confidence, "confidence")
     futures = options.whole(futures, "futures", 1, MOST_FUTURES)
-    fires = _fires(scenario := _loaded(scenario), seed)
+    _refuse_shelf_life(scenario := _loaded(scenario))
+    fires = _fires(scenario, seed)
     with _workers(jobs, scheduler) as workers, progress.task("Searching") as update:
         update(0)
         found = find.allowable_cut(fires, confidence, futures, workers, update)
@@ -109,10 +111,13 @@ def _loaded(scenario: Given) -> Scenario:
     return scenario if isinstance(scenario, Scenario) else load_scenario(Path(scenario), ())
 
 
-def _fires(scenario: Scenario, seed: int) -> Fires:
+def _refuse_shelf_life(scenario: Scenario) -> None:
     if scenario.settings.salvage.shelf_life is not None:
-        message = "only the commands for average fire can take a shelf life; remove it"
+        message = "this command cannot take a shelf life; remove it, or use `simulate`"
         raise ScenarioError([scenario.problem(message, "salvage", "shelf_life")])
+
+
+def _fires(scenario: Scenario, seed: int) -> Fires:
     return Fires.of(scenario, build_forest(scenario), options.whole(seed, "seed", 0))
 
 

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from fireharvest.fire.law import Fires
-from tests.support.commands import data, example, refused, run, sets, write
+from tests.support.commands import ROOT, data, example, refused, run, sets, write
 from tests.support.random_scenarios import random_scenario, supply_scenario, with_a_plan
 from tests.support.reference import Reference
 
@@ -152,3 +152,60 @@ def test_hindsight_is_at_least_feedback_in_a_timber_supply_analysis(seed):
 )
 def test_a_rule_tied_to_the_last_period_is_refused(override, key):
     assert key in refused("simulate", example("base"), "--set", override, "-j", 1)
+
+
+def salvage_fixture(name):
+    return ROOT / f"tests/fixtures/salvage/{name}.yaml"
+
+
+@pytest.mark.parametrize(
+    ("name", "best"),
+    [("shelf-life", 100_775_341.3), ("after-fire", 462_313.0), ("random", 2_509_157.4)],
+)
+def test_with_no_variability_it_salvages_as_the_plan_does(name, best):
+    path = salvage_fixture(name)
+    result = simulate(path, "fire.variability=null", CALM, futures=1)
+    for key in ("planned_objective", "mean_objective", "hindsight_objective"):
+        assert result[key] == approx(best, rel=1e-6)
+    salvaged = [row["salvage_volume"] for row in result["periods"]]
+    assert max(salvaged) > 0
+    if name != "after-fire":  # where nothing is discounted, and so plans tie
+        planned = [row["salvage_volume"] for row in data("solve", path)["periods"]]
+        assert salvaged == approx(planned, rel=1e-4, abs=1)
+
+
+def test_a_replan_salvages_the_wood_that_really_burnt(monkeypatch):
+    scenario = {
+        "horizon": {"periods": 4, "period_years": 10, "age_classes": 3},
+        "discount_rate": 0.03,
+        "volume_curves": {"fir": {24: 0, 25: 100}},
+        "inventory": [{"type": "fir", "age": 50, "area": 1000}],
+        "harvest": {"min_volume": 500},
+        "fire": {"period_rate": 0.1, "variability": {"annual_cv": 1.5}},
+        "salvage": {"shelf_life": 25},
+        "limits": [{"quantity": "harvest_area", "treatment": "salvage", "max": 120}],
+        "terminal": "none",
+    }
+    with_fires(monkeypatch, [0.99, 1e-9, 1e-9, 1e-9])
+    rows = trajectories(write(scenario), futures=1)
+    first, second, *_ = (row["burnt_area"] for row in rows)
+    second *= 1 - first / 1000  # the rest of it was too young to hold wood
+    assert 120 < first < 240 - second
+    # The mill takes 120 ha at 80% of 100 m3, and the rest a period later at 40%.
+    salvaged = [0, 120 * 80, (first - 120) * 40 + second * 80]
+    assert [row["salvage_volume"] for row in rows[:3]] == approx(salvaged)
+    assert not any(row["forced_shortfall"] or row["salvage_shortfall"] for row in rows)
+
+
+@pytest.mark.parametrize("name", ["shelf-life", "after-fire", "random"])
+def test_hindsight_is_at_least_feedback_with_dead_wood(name):
+    varied = ("fire.variability=null", "fire.variability.annual_cv=2")
+    table = ["--table", "outcomes"]
+    for row in simulate(salvage_fixture(name), *varied, futures=3, table=table)["outcomes"]:
+        assert row["hindsight_objective"] >= row["objective"] * (1 - 1e-7)
+
+
+def test_a_limit_on_average_is_said_to_be_an_ordinary_one():
+    limit = "limits=[{quantity: growing_stock, min: 1000, on_average: true}]"
+    ran = run("simulate", example("base"), *sets(limit), "--futures", 1, "-j", 1)
+    assert "takes an `on_average` limit as an ordinary one" in " ".join(ran.out.split())

@@ -96,6 +96,7 @@ class SimulationReport(RiskReport):
             f"Every future starts by cutting {amount(summary['first_green_cut'])} m3 in period 1."
             + self.salvage_beside(),
             *self._shortfalls(summary),
+            *self._on_average(),
             *self.fates.findings(),
             self.allows_for(),
             f"Knowing every fire in advance would give {amount(hindsight)}{gain}. "
@@ -108,6 +109,13 @@ class SimulationReport(RiskReport):
         missed, planned = (rows.breach(t) @ rows.effort for t in (self.outcome.totals, plan))
         is_worse = missed.mean() > 1.01 * planned + 1e-6 * rows.area
         return ", and missed the best-effort limits by less than these futures do" * bool(is_worse)
+
+    def _on_average(self) -> Iterator[str]:
+        if any(limit.on_average for limit in self.plan.forest.limits):
+            yield (
+                "Each replan takes an `on_average` limit as an ordinary one, so a future that "
+                "misses it counts as a shortfall."
+            )
 
     def _shortfalls(self, summary: Record) -> Iterator[str]:
         if not self.broken.ever():

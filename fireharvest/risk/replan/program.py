@@ -59,6 +59,8 @@ class ElasticProgram:
         row_period[program.required_rows] = requirements.period
         column_period = np.full(len(matrix.cost), last)
         np.minimum.at(column_period, matrix.columns, row_period[matrix.rows])
+        offered = program.salvaged >= 0
+        column_period[program.salvaged[offered]] = np.nonzero(offered)[0]
         basis = cold_start(matrix, program.units, is_feasible=True).basis()
         return cls(
             program,
@@ -161,13 +163,17 @@ class Replanner:
         sides = self.sides.copy()
         sides[program.balance_rows] = outside.entering[program.states]
         sides[program.total_rows] = outside.totals[program.defined_totals]
+        by_fire = np.zeros(program.unsalvaged.shape)
+        by_fire[period::-1][: len(land.dead)] = land.dead[: period + 1]
+        sides[program.dead_rows] = by_fire[program.unsalvaged >= 0]
         is_past = (self.elastic.requirements.period < period) & ~self.lasts
         sides[program.required_rows[is_past]] = self.past_sides[is_past]
         changed = np.flatnonzero(sides != self.sides)
         self.highs.set_equations(changed, sides[changed])
         self.sides = sides
         # Fixed columns cannot enter the basis, so the solver spends no pivots on the past.
-        over = np.append(program.acted[period - 1], program.uncut[period - 1])
+        decisions = (program.acted, program.uncut, program.salvaged)
+        over = np.concatenate([columns[period - 1].ravel() for columns in decisions])
         self.highs.set_bounds(over[over >= 0], np.zeros((over >= 0).sum()))
 
     def _rescale(self, period: int) -> None:

@@ -44,7 +44,8 @@ def refuse_looking_ahead(scenario: Scenario) -> None:
 
 def simulate(plan: Plan, program: Program, sample: Sample) -> Simulation:
     elastic = ElasticProgram.of(program, plan.requirements)
-    first = Shares(plan.policy.acts[0], plan.policy.mix[0], plan.policy.removing)
+    policy = plan.policy
+    first = Shares(policy.acts[0], policy.mix[0], policy.removing, policy.salvage[0])
     per_task = min(max(STATES_PER_TASK // len(elastic.matrix.row_lower), 1), 20)
     with progress.task("Simulating", SHORTER, sample.deadline) as update:
         update(0)
@@ -67,7 +68,7 @@ class Replanning(Policy):
         else:
             self.replanner.begin()
             self.decided = self.first
-        return Acts(land.roaded[:, None] * self.decided.acts)
+        return Acts(land.roaded[:, None] * self.decided.acts, land.dead * self.decided.salvage)
 
     def settle(self, *_: object) -> tuple[Floats, Floats]:
         return self.decided.mix, self.decided.removing
