@@ -10,7 +10,7 @@ import shapely
 
 from fireharvest.forest.arrays import Floats, Ints
 from fireharvest.report.stand_map import BY_CLASS, StandMap, Theme
-from fireharvest.tables.gis import gdal
+from fireharvest.tables.gis import read
 from fireharvest.tables.gis.layer import Features
 from fireharvest.tables.gis.shapes import Shapes, known_crs, polygons_of
 from fireharvest.words import amount, count
@@ -124,9 +124,7 @@ def _round_up(least: float) -> float:
 
 def _outlines(features: Features) -> tuple[list[str], int, int]:
     """An SVG path for each feature, with north up, and the size of the drawing."""
-    only = {"columns": [], "force_2d": True}
-    batches = (gdal.read(features.layer, [], **only, **batch) for batch in gdal.batches(features))
-    shapes = np.concatenate([polygons_of(wkb) for _, _, wkb, _ in batches])
+    shapes = np.concatenate([polygons_of(wkb) for _, wkb in read.outlines(features, [])])
     if shapely.is_missing(shapes).all():
         return [], 0, 0
     west, south, east, north = shapely.total_bounds(shapes)

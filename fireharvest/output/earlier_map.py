@@ -5,6 +5,7 @@ its rasters, projects or unregistered tables.
 """
 
 import hashlib
+import marshal
 import re
 import sqlite3
 from contextlib import closing
@@ -89,7 +90,7 @@ def _checksum(database: sqlite3.Connection, description: str) -> str:
         f"SELECT * FROM {LAYER}",
     ):
         for row in database.execute(query):
-            digest.update(ascii(row).encode())
+            digest.update(marshal.dumps(row, 2))  # in this version, only values count
     return digest.hexdigest()[:16]
 
 

@@ -67,7 +67,7 @@ def _from_sheet(
 def _from_layer(
     table: HeadedSheet, layer: Layer, positions: Positions, measured: set[str], reading: Reading
 ) -> Table:
-    from fireharvest.tables.gis.gdal import read_cells
+    from fireharvest.tables.gis.read import read_cells
     from fireharvest.tables.gis.shapes import areas_from_shapes, check_areas
 
     area, source, notes = table.layout.area or "", table.source, reading.warnings

@@ -1,4 +1,3 @@
-import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -9,7 +8,7 @@ import pytest
 import shapely
 from pytest import approx
 
-from tests.support.commands import data, example, refused, run, sets, shared, variant, write
+from tests.support.commands import data, example, refused, run, sets, shared, variant
 from tests.support.layers import DRIVERS, save_layer, strips
 
 ADDED = ["stand_area", "cut_share", "cut_area", "cut_volume", "shadow_value", "fire_loss"]
@@ -33,7 +32,7 @@ def on_strips(name="s.gpkg", more=""):
 
 @pytest.mark.parametrize("suffix", DRIVERS)
 def test_the_stands_come_back_with_their_class_figures(suffix, monkeypatch):
-    monkeypatch.setattr("fireharvest.tables.gis.gdal.FEATURES_AT_ONCE", 2)
+    monkeypatch.setattr("fireharvest.tables.gis.layer.FEATURES_AT_ONCE", 2)
     ran = run("solve", on_strips(f"s.{suffix}"), "--map", "plan.gpkg", "--format", "json")
     assert "nothing of adjacency" in ran.err
     own_id = {"gpkg": ["fid"], "gdb": ["OBJECTID"]}.get(suffix, [])
@@ -94,47 +93,6 @@ def test_an_unroaded_stand_is_worth_what_one_more_hectare_of_it_adds():
 
     before = solved(300.0, "--map", "plan.gpkg")
     assert rows_of()[1]["shadow_value"] == approx((solved(300.1) - before) / 0.1, rel=1e-4)
-
-
-def test_attributes_keep_their_types_and_names():
-    fields = STANDS | {
-        "code": [2**53 + 1, None, 7],
-        "count": [np.int32(1), None, np.int32(3)],
-        "wet": [True, None, False],
-        "name": ["=forêt", None, ""],
-        "seen": [np.datetime64("2020-05-01"), None, np.datetime64("1999-12-31")],
-        "at": [
-            np.datetime64("2020-05-01T10:30:00.250"),
-            None,
-            np.datetime64("2020-05-01T00:00:00.500"),
-        ],
-        "Cut_Share": [0.5, None, 1.5],
-        "STAND_ID": [40, 50, 60],
-    }
-    save_layer("s.gpkg", strips([10, 30, 5]), fields, layer="plan", FID="STAND_ID")
-    ran = run("solve", variant("inventory: s.gpkg"), "--map", "plan.gpkg")
-    assert "written as 'cut_share_2'" in ran.err
-    for before, after in zip(rows_of("s.gpkg"), rows_of(), strict=True):
-        assert {name: after[name] for name in fields} == {name: before[name] for name in fields}
-    kinds = (pyogrio.read_info(name)["ogr_types"] for name in ("s.gpkg", "plan.gpkg"))
-    assert next(kinds) == next(kinds)[1 : -len(ADDED)]
-
-
-def test_fields_that_a_geopackage_cannot_hold_as_they_are():
-    ring = [[-123, 54], [-122.99, 54], [-122.99, 54.01], [-123, 54]]
-    properties = {"type": "spruce", "age": 150, "fid": 1.5, "geom": "x", "Name": "a", "name": "b"}
-    properties |= {"tags": ["a", "é"], "more": {"a": 1}, "at": "2020-05-01T10:30:00-07:00"}
-    shapes = [("Polygon", [ring]), ("MultiPolygon", [[ring]])]
-    features = [
-        {"type": "Feature", "properties": properties, "geometry": {"type": t, "coordinates": c}}
-        for t, c in shapes
-    ]
-    write(json.dumps({"type": "FeatureCollection", "features": features}), "s.json")
-    run("solve", variant("inventory: s.json"), "--map", "a!b/plan.gpkg")
-    row = rows_of("a!b/plan.gpkg")[1]
-    assert [row[name] for name in ("fid", "geom", "Name", "name_2")] == [1.5, "x", "a", "b"]
-    assert (json.loads(row["tags"]), json.loads(row["more"])) == (["a", "é"], {"a": 1})
-    assert row["at"] == "2020-05-01T10:30:00.000-07:00"
 
 
 def test_no_part_of_a_shapefile_may_be_overwritten():

@@ -1,8 +1,10 @@
 """Small GIS layers of rectangles."""
 
+import json
 import sqlite3
 import warnings
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 import pyogrio
@@ -40,3 +42,29 @@ def edit(path, script):
         for name in ("ST_IsEmpty", "ST_MinX", "ST_MaxX", "ST_MinY", "ST_MaxY"):
             database.create_function(name, 1, lambda _shape: 1)
         database.executescript(script)
+
+
+def add_view(path, name, selected):
+    """A view with shapes, registered as QGIS's DB Manager does it."""
+    edit(
+        path,
+        f"""CREATE VIEW {name} AS SELECT {selected};
+        INSERT INTO gpkg_contents (table_name, data_type, srs_id)
+        VALUES ('{name}', 'features', 3005);
+        INSERT INTO gpkg_geometry_columns VALUES ('{name}', 'geom', 'POLYGON', 3005, 0, 0)""",
+    )
+
+
+def save_geojson(fields, ids=None, shapes=None, crs=BC_ALBERS):
+    """With each value just as it is given. A shape may be a GeoJSON geometry."""
+    rows = [dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True)]
+    shapes = strips([10] * len(rows)) if shapes is None else shapes
+    features = [
+        {"type": "Feature", "properties": row, "geometry": getattr(s, "__geo_interface__", s)}
+        | ({} if own is None else {"id": own})
+        for row, s, own in zip(rows, shapes, ids or [None] * len(rows), strict=True)
+    ]
+    named = {"type": "name", "properties": {"name": crs}}
+    document = {"type": "FeatureCollection", "crs": named, "features": features}
+    Path("s.geojson").write_text(json.dumps(document))
+    return "s.geojson"

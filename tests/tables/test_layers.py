@@ -1,6 +1,7 @@
 import hashlib
 import json
 import math
+import re
 import shutil
 import subprocess
 import sys
@@ -12,7 +13,7 @@ import shapely
 from pytest import approx
 
 from tests.support.commands import data, example, refused, run, shared, variant, write
-from tests.support.layers import DRIVERS, save_layer, strips
+from tests.support.layers import DRIVERS, add_view, edit, save_geojson, save_layer, strips
 
 STANDS = {"type": ["spruce", "Spruce "], "age": [70, 90]}
 ONE = {"type": ["spruce"], "age": [70]}
@@ -30,7 +31,7 @@ def refusal(table):
 
 @pytest.mark.parametrize("suffix", DRIVERS)
 def test_each_format_is_measured_and_gives_a_folder_that_stands_alone(suffix, monkeypatch):
-    monkeypatch.setattr("fireharvest.tables.gis.gdal.FEATURES_AT_ONCE", 1)
+    monkeypatch.setattr("fireharvest.tables.gis.layer.FEATURES_AT_ONCE", 1)
     Path("gis").mkdir()
     path = save_layer(f"gis/s.{suffix}", strips([12.5, 30]), STANDS)
     assert checked(path) == ({70: approx(12.5), 90: approx(30)}, "")
@@ -183,6 +184,124 @@ def test_a_bare_dbf_that_states_no_encoding(encoding, name, option, warned):
         Path(f"s.{suffix}").unlink()
     areas, warning = checked(f"{{file: s.dbf{option}}}", f"regions: {{{name}: {{}}}}")
     assert (areas, "read as Windows-1252" in warning) == ({70: 4}, warned)
+
+
+def in_bytes(name, encoding, page=None, language=0):
+    """A shapefile with a region of this name, and these statements of its encoding."""
+    text = name.encode(encoding)
+    save_layer("s.shp", strips([1]), ONE | {"region": ["#" * len(text)]})
+    table = bytearray(Path("s.dbf").read_bytes().replace(b"#" * len(text), text))
+    table[29] = language
+    write(bytes(table), "s.dbf")
+    write(page, "s.cpg") if page else Path("s.cpg").unlink()
+    return f"regions: {{{name}: {{}}}}"
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "spellings"),
+    [
+        ("소나무", "euc_kr", ["euc-kr", "EUC-KR", "949", "windows-949"]),
+        ("ヒノキ林", "euc_jp", ["euc-jp", "eucjp", "20932"]),
+        ("ヒノキ①", "cp932", ["SJIS", "Shift_JIS", "932"]),
+        ("forêt", "mac_roman", ["macroman", "macintosh", "x-mac-roman"]),
+        ("лес", "mac_cyrillic", ["mac-cyrillic"]),
+        ("лес", "koi8_r", ["koi8-r"]),
+        ("лес", "cp866", ["OEM 866", "ibm866"]),
+        ("лес", "cp1251", ["ANSI 1251", "windows-1251"]),
+        ("świerk", "iso8859_2", ["88592", "latin2", "ISO 8859-2", "28592"]),
+        ("松林", "gbk", ["gb2312", "GB18030"]),
+        ("松林", "big5", ["Big5"]),
+        ("ป่า", "cp874", ["windows-874", "tis-620"]),
+        ("forêt", "utf-8", ["UTF8", "65001", "utf-8-sig"]),
+    ],
+)
+def test_an_encoding_is_known_by_any_name(name, encoding, spellings):
+    for spelling in spellings:
+        regions = in_bytes(name, encoding, page=f"{spelling}\r\n", language=3)
+        assert checked("s.shp", regions) == ({70: approx(1)}, "")
+    in_bytes(name, encoding, page="1252")  # wrongly
+    assert checked(f"{{file: s.shp, encoding: {spellings[0]}}}", regions) == ({70: approx(1)}, "")
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "base64", "klingon"])
+def test_what_is_no_encoding_of_a_dbf_is_refused(encoding):
+    in_bytes("a", "ascii")
+    assert "is no encoding" in refusal(f"{{file: s.shp, encoding: {encoding}}}")
+
+
+def test_language_byte_87_names_no_encoding():
+    assert checked("s.shp", in_bytes("лес", "cp1251", language=201))[1] == ""
+    assert checked("s.shp", in_bytes("лес", "utf-8", language=87))[1] == ""
+    regions = in_bytes("лес", "cp1251", language=87)
+    assert "if 'ëåñ' looks wrong, give the table's `encoding`" in checked("s.shp")[1]
+    assert checked("{file: s.shp, encoding: cp1251}", regions)[1] == ""
+    assert "`encoding`" in refusal("{file: s.shp, columns: {type: region}}")
+    assert "'cœur' looks wrong" in checked("s.shp", in_bytes("cœur", "cp1252", language=87))[1]
+
+
+@pytest.mark.parametrize("crs", ["EPSG:26910", "EPSG:3005", "EPSG:3857", "EPSG:2927", None])
+def test_degrees_that_pass_for_metres_are_refused(crs):
+    shapes = [shapely.box(-122, 58, -121.99, 58.01), shapely.box(-121, 58, -119, 59)]
+    save_layer("s.gpkg", shapes, STANDS, crs)
+    assert "look like degrees" in refusal("s.gpkg" if crs else "{file: s.gpkg, area_unit: m2}")
+
+
+def test_a_plot_on_a_local_grid_is_not_taken_for_degrees():
+    save_layer("s.gpkg", [shapely.box(0, 0, 20, 20)], ONE, None)
+    assert checked("{file: s.gpkg, area_unit: m2}") == ({70: approx(0.04)}, "")
+
+
+def test_polygons_at_any_depth_of_a_collection_are_measured_and_drawn():
+    first, _, second, _, third, plain = strips([1, 1, 2, 1, 4, 8])
+    inner = shapely.GeometryCollection([third, plain.boundary])
+    shapes = [shapely.GeometryCollection([shapely.MultiPolygon([first, second]), inner]), plain]
+    assert checked(save_geojson(STANDS, shapes=shapes)) == ({70: approx(7), 90: approx(8)}, "")
+    run("solve", "--report", "plan.html", "--map", "plan.gpkg")
+    paths = re.findall(r'<path d="([^"]*)" fill="[^"]*" data-fills', Path("plan.html").read_text())
+    assert [path.count("M") for path in paths] == [3, 1]
+    assert shapely.from_wkb(pyogrio.raw.read("plan.gpkg")[2]).tolist() == shapes
+
+
+@pytest.mark.parametrize("more", [[(), (), ()], [(9,), (9,), (9,)], [(9, 1), (9,), ()]])
+def test_a_geojson_ring_may_be_left_open_or_have_heights(more):
+    x = 1_100_000
+    corners = [(x, x), (x + 200, x), (x, x + 100)]
+    ring = [corner + rest for corner, rest in zip(corners, more, strict=True)]
+    path = save_geojson(ONE, shapes=[{"type": "Polygon", "coordinates": [ring]}])
+    assert checked(path) == ({70: approx(1)}, "")
+
+
+def test_json_that_is_not_geojson_is_named():
+    write('{"spatialReference": {"wkid": 3005}, "features": [{"attributes": {}}]}', "s.json")
+    assert "is Esri JSON" in refusal("s.json")
+
+
+def test_text_in_a_column_of_numbers_is_not_read_as_0():
+    edit(save_layer("s.gpkg", strips([1, 2]), STANDS), "UPDATE s SET age = 'old' WHERE fid = 2")
+    assert "feature 2: inventory.age: found 'old'" in refusal("s.gpkg")
+
+
+def test_a_broken_view_does_not_hide_the_other_layers():
+    add_view(save_layer("s.gpkg", strips([1]), ONE), "stale", "* FROM deleted")
+    assert checked("s.gpkg")[0] == {70: approx(1)}
+    assert "stale" in refusal("{file: s.gpkg, layer: stale}")
+
+
+def test_edits_that_a_gis_has_not_yet_merged_are_read():
+    save_layer("s.gpkg", strips([1]), ONE, SPATIAL_INDEX="NO")
+    edit("s.gpkg", "PRAGMA journal_mode = WAL")
+    assert checked("s.gpkg")[0] == {70: approx(1)}
+    assert [path.name for path in Path().glob("s.gpkg*")] == ["s.gpkg"]
+    code = "import sqlite3, os; d = sqlite3.connect('s.gpkg'); d.executescript('%s'); os._exit(0)"
+    subprocess.run([sys.executable, "-c", code % "UPDATE s SET age = 90"], check=True)
+    assert checked("s.gpkg")[0] == {90: approx(1)}
+
+
+def test_a_shapefile_whose_parts_disagree_is_refused():
+    save_layer("s.shp", strips([1, 2]), STANDS)
+    save_layer("t.shp", strips([1]), ONE)
+    Path("t.dbf").replace("s.dbf")
+    assert "has 2 shapes but 1 record;" in refusal("s.shp")
 
 
 def test_a_deleted_record_keeps_shapes_and_rows_together():

@@ -44,11 +44,11 @@ def layer_sheets(source: Source, reading: Reading) -> list[Sheet]:
             "(or add [gis] to the wheel, folder or URL that you installed from), "
             "or export the table as CSV"
         )
-    from fireharvest.tables.gis.gdal import open_layers
+    from fireharvest.tables.gis.read import open_layers
 
     return [
         Sheet(f"{layer.place}, feature", partial(_header, layer), name=layer.name, layer=layer)
-        for layer in open_layers(source, reading)
+        for layer in open_layers(source, reading.warnings)
     ]
 
 

@@ -12,8 +12,8 @@ from pyproj.crs.coordinate_operation import LambertCylindricalEqualAreaConversio
 from pyproj.exceptions import ProjError
 
 from fireharvest.errors import MOST_PROBLEMS_SHOWN, Problem, ScenarioError
-from fireharvest.tables.gis import gdal
 from fireharvest.tables.gis.layer import GEOMETRY, Features
+from fireharvest.tables.gis.read import outlines
 from fireharvest.tables.sheets import Cell
 from fireharvest.tables.spec import HECTARES_IN, Source
 from fireharvest.words import amount, count
@@ -23,6 +23,8 @@ Shapes = NDArray[np.object_]
 M2_IN_HECTARE = 10_000
 MOST_DISTORTION = 0.01  # UTM's is under 0.2%; Web Mercator's is 200% at latitude 55
 MOST_TOTAL_GAP, MOST_OWN_GAP, LEAST_OWN_GAP = 0.01, 0.05, 0.1  # two shares, and hectares
+COLLECTION = shapely.GeometryType.GEOMETRYCOLLECTION
+LEAST_MEAN_AREA = 0.01  # hectares; a whole square degree that is called metres has 0.0001
 SAMPLE = 50  # shapes of each batch on which a projection is tried
 
 
@@ -81,9 +83,20 @@ def polygons_of(wkb: Any) -> Shapes:
     """None where a feature has no polygon that can be read."""
     with np.errstate(invalid="ignore", over="ignore"):
         shapes: Shapes = shapely.from_wkb(wkb, on_invalid="fix")
+        has_z = shapely.has_z(shapes)
+        shapes[has_z] = shapely.force_2d(shapes[has_z])
+        for at in np.flatnonzero(shapely.get_type_id(shapes) == COLLECTION):
+            shapes[at] = shapely.MultiPolygon(_polygons_in(shapes[at]))
         is_polygon = (shapely.get_dimensions(shapes) == 2) & ~shapely.is_empty(shapes)
         shapes[~(is_polygon & np.isfinite(shapely.length(shapes)))] = None
     return shapes
+
+
+def _polygons_in(shape: Any) -> list[Any]:
+    """Clipping leaves a stand as a collection of polygons, multipolygons and stray lines."""
+    if isinstance(shape, shapely.Polygon):
+        return [shape]
+    return [polygon for part in getattr(shape, "geoms", ()) for polygon in _polygons_in(part)]
 
 
 def known_crs(projection: str | None) -> CRS | None:
@@ -100,14 +113,15 @@ def _measured(features: Features, square_unit: float | None, notes: list[Problem
     layer = features.layer
     measure = _Measure(layer.crs, square_unit)
     parts, mended = [np.empty(0)], 0
-    for batch in gdal.batches(features):
-        shapes = polygons_of(gdal.read(layer, notes, columns=[], force_2d=True, **batch)[2])
+    for _, wkb in outlines(features, notes):
+        shapes = polygons_of(wkb)
         # The two halves of an outline that crosses itself would cancel.
         crossed = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
         before = shapely.area(shapes[crossed])
         shapes[crossed] = shapely.make_valid(shapes[crossed], method="structure")
         mended += int((~np.isclose(shapely.area(shapes[crossed]), before, 1e-3, 0)).sum())
         parts.append(measure(shapes))
+    measure.check_units()
     if mended:
         message = (
             f"the outline crosses itself in {count(mended, 'feature')}; "
@@ -130,7 +144,9 @@ class _Measure:
         self.distortion = 0.0  # the worst that was too much
         self.true: Callable[[Shapes], Floats] | None = None
         self.square_unit = square_unit  # hectares
-        if crs := known_crs(projection):
+        self.could_be_degrees, self.flat_area, self.count = True, 0.0, 0  # of the shapes so far
+        self.crs = crs = known_crs(projection)
+        if crs:
             if not crs.is_geographic:
                 self.square_unit = crs.axis_info[0].unit_conversion_factor ** 2 / M2_IN_HECTARE
             if crs.is_geographic or crs.is_projected:
@@ -147,6 +163,11 @@ class _Measure:
             return self.true(shapes)
         flat: Floats = shapely.area(shapes) * self.square_unit
         drawn = np.flatnonzero(flat > 0)
+        self.flat_area += float(flat[drawn].sum())
+        self.count += len(drawn)
+        self.could_be_degrees = self.could_be_degrees and bool(
+            (np.abs(shapely.bounds(shapes[drawn])) <= 360).all()
+        )
         if not self.true or not len(drawn):
             return flat
         sample = drawn[:: max(len(drawn) // SAMPLE, 1)]
@@ -155,6 +176,15 @@ class _Measure:
             return flat
         self.distortion = max(self.distortion or 1, ratio, key=lambda times: abs(times - 1))
         return self.true(shapes)
+
+    def check_units(self) -> None:
+        """Real stands are never both tiny and all within 360 units of a projection's origin."""
+        if self.could_be_degrees and self.flat_area < LEAST_MEAN_AREA * self.count:
+            claim = f"its projection, {self.crs.name}," if self.crs else "`area_unit`"
+            raise ValueError(
+                f"its coordinates look like degrees, though {claim} says otherwise; "
+                "give it the right projection, such as EPSG:4326"
+            )
 
 
 def _on_ellipsoid(crs: CRS) -> Callable[[Shapes], Floats]:
