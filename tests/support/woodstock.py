@@ -62,6 +62,37 @@ def volumes():
     return found
 
 
+# 10 ha of pine and 30 of fir, with 100 m3/ha, which one period's cut can take: 4,000 m3.
+FELL = "*ACTION fell Y\n*OPERABLE fell\n"
+MOST_CUT = "*OBJECTIVE\n_MAX cut 1.._LENGTH\n"
+TINY = {
+    "lan": "*THEME species\npine\nfir\nbare\n",
+    "are": "*A pine 6 10\n*A fir 6 30\n",
+    "yld": "*Y ?\n_AGE vol\n0 0\n5 100\n20 100\n",
+    "act": FELL + "? _AGE >= 5\n",
+    "trn": "*CASE fell\n*SOURCE ?\n*TARGET ? 100\n",
+    "out": "*OUTPUT cut\n*SOURCE ? fell vol\n",
+    "opt": MOST_CUT,
+    "run": "*LENGTH 1\n",
+}
+LISTED = (
+    "LANDSCAPE [m.lan]\nAREAS [m.are]\nYIELDS [m.yld]\nACTIONS [m.act]\nTRANSITIONS [m.trn]\n"
+    "OUTPUTS [m.out]\nOPTIMIZE [m.opt]\nCONTROL [m.run]\n"
+)
+
+
+def tiny(*options, **sections):
+    """The import of TINY with these sections, and its optimum. A leading + adds to a section."""
+    added = {s: TINY[s] + text[1:] for s, text in sections.items() if text and text[0] == "+"}
+    ran = imported(*options, **TINY | sections | added)
+    return ran, data("solve", SCENARIO)["objective"]
+
+
+def caveats(ran):
+    """The lines of the verdict, which are empty only if it promises Woodstock's optimum."""
+    return "" if ran.out.endswith(SAME_OPTIMUM) else ran.out.partition("Horizon:")[2]
+
+
 # A model with two clear-cuts, thinning, planting and death. test_whole_model.py has it by hand.
 WHOLE = {
     "lan": """*THEME Unit

@@ -9,6 +9,7 @@ import pytest
 import fireharvest
 from fireharvest.forest.build.forest import build_forest
 from tests.support.commands import run
+from tests.support.sweeps import seeds
 from tests.support.woodstock import IMPORT, SCENARIO, WHOLE, write_model
 
 MODEL = WHOLE | {
@@ -82,6 +83,6 @@ def imports(seed):
     return False
 
 
-@pytest.mark.parametrize("first", range(0, 150, 50))
+@pytest.mark.parametrize("first", seeds(range(0, 400, 20), quick=1))
 def test_a_damaged_model_loads_or_is_refused_with_its_line(first):
-    assert {imports(seed) for seed in range(first, first + 50)} == {True, False}
+    assert {imports(seed) for seed in range(first, first + 20)} == {True, False}

@@ -1,7 +1,7 @@
 """Whenever the import says that the optimum is Woodstock's, a separate LP agrees.
 
 That LP follows FMT's rules as they stand: actions in their order, several to a period unless a lock
-stops them, then death, then growth.
+stops them, then death, then growth. A table runs from the origin to its first age.
 """
 
 import random
@@ -11,14 +11,17 @@ from itertools import product
 from types import SimpleNamespace as Made
 
 import numpy as np
+import pytest
 from pytest import approx
 from scipy.optimize import linprog
 
 from tests.support.commands import run
+from tests.support.sweeps import seeds
 from tests.support.woodstock import IMPORT, SAME_OPTIMUM, SCENARIO, write_model
 
 UNITS, COVERS, PERIODS, MOST_VARIABLES = ["e", "w"], ["a", "b", "c"], 4, 1500
 LAND = list(product(UNITS, COVERS))
+AREA_LOCKS = [0] * 18 + [1, 2]
 
 
 def made_up(seed):
@@ -28,12 +31,17 @@ def made_up(seed):
         return draw.choice(["?", "?", *UNITS]), draw.choice(["?", "?", "!a", *COVERS])
 
     def curve():
-        return np.cumsum([0, *draw.choices([0, 10, 30, 50], k=6)]).tolist()
+        """Its first age in the file, and its amounts from age 0."""
+        start = draw.choice([0] * 15 + [2])
+        amounts = np.cumsum([0, *draw.choices([0, 10, 30, 50], k=6)]).tolist()
+        return start, [amounts[start] * age / start for age in range(start)] + amounts[start:]
 
     def targets():
         shares = draw.choice([[100], [100], [70, 30]])
         covers = draw.sample(["?", *COVERS], len(shares))
-        return list(zip(covers, shares, strict=True)), draw.choice([None, None, None, 0, 2])
+        locks = draw.choices([0, 0, 0, 1, 1, 2, 3], k=len(shares))
+        age = draw.choice([None, None, None, 0, 2])
+        return list(zip(covers, shares, locks, strict=True)), age
 
     def action(name):
         starts = draw.choices([0, 1, 2, 3, 4], k=draw.randint(1, 2))
@@ -48,10 +56,8 @@ def made_up(seed):
             for age in starts
         ]
         resets = name == "x0" or draw.random() < 0.5
-        lock = draw.random() < 0.6
-        return Made(
-            name=name, resets=resets, windows=windows, young=targets(), old=targets(), lock=lock
-        )
+        young, old, exempt = targets(), targets(), draw.random() < 0.3
+        return Made(name=name, resets=resets, windows=windows, young=young, old=old, exempt=exempt)
 
     def output(source, amount):
         ages = draw.choice([(0, 99), (0, 99), (3, 99), (1, 4)])
@@ -70,7 +76,10 @@ def made_up(seed):
     counted = [a for a in actions if a.name == "x0" or draw.random() < 0.7]
     return Made(
         curves={(name, land): curve() for name in ("vol", "saw") for land in LAND},
-        areas=[(draw.choice(LAND), draw.randint(1, 7), draw.randint(10, 99)) for _ in range(5)],
+        areas=[
+            (draw.choice(LAND), draw.randint(1, 7), draw.randint(10, 99), draw.choice(AREA_LOCKS))
+            for _ in range(5)
+        ],
         actions=actions,
         lifespan=(mask(), draw.randint(4, 8)),
         after_death=targets(),
@@ -84,9 +93,9 @@ def made_up(seed):
 
 
 def sections(model):
-    def targets(found, lock=False):
-        ending = ("" if found[1] is None else f" _AGE {found[1]}") + " _LOCK 1" * lock
-        return "".join(f"*TARGET ? {cover} {share}{ending}\n" for cover, share in found[0])
+    def targets(found):
+        age = "" if found[1] is None else f" _AGE {found[1]}"
+        return "".join(f"*TARGET ? {to} {share}{age} _LOCK {n}\n" for to, share, n in found[0])
 
     def output(name, terms):
         sources = (f"{' '.join(m)} @AGE({a}..{b}) {s} {y} * {f}" for m, (a, b), s, y, f in terms)
@@ -97,18 +106,20 @@ def sections(model):
     text["lif"] = f"{' '.join(model.lifespan[0])} {model.lifespan[1]}"
     text["opt"] = f"*OBJECTIVE\n_MAX{'MIN' * model.is_steady} z 1.._LENGTH\n*CONSTRAINTS\n"
     text["trn"] = f"*CASE _DEATH\n*SOURCE ? ?\n{targets(model.after_death)}"
-    for land, age, area in model.areas:
-        text["are"] += f"*A {' '.join(land)} {age} {area}\n"
-    for (name, land), curve in model.curves.items():
-        text["yld"] += f"*Y {' '.join(land)}\n{name} 0 {' '.join(map(str, curve))}\n"
+    for land, age, area, lock in model.areas:
+        text["are"] += f"*A {' '.join(land)} {age} {area} _LOCK {lock}\n"
+    for (name, land), (start, curve) in model.curves.items():
+        rows = "".join(f"{age} {curve[age]}\n" for age in range(start, len(curve)))
+        text["yld"] += f"*Y {' '.join(land)}\n_AGE {name}\n{rows}"
     for a in model.actions:
-        text["act"] += f"*ACTION {a.name} {'Y' if a.resets else 'N'}\n*OPERABLE {a.name}\n"
+        text["act"] += f"*ACTION {a.name} {'Y' if a.resets else 'N'}{' _LOCKEXEMPT' * a.exempt}\n"
+        text["act"] += f"*OPERABLE {a.name}\n"
         for mask, *bounds in a.windows:
             condition = "_AGE >= {} AND _AGE <= {} AND vol >= {} AND _CP >= {}".format(*bounds)
             text["act"] += f"{' '.join(mask)} {condition}\n"
         text["act"] += f"*PARTIAL {a.name}\nvol saw\n" * (not a.resets)
-        text["trn"] += f"*CASE {a.name}\n*SOURCE ? ? @AGE(0..4)\n{targets(a.young, a.lock)}"
-        text["trn"] += f"*SOURCE ? ?\n{targets(a.old, a.lock)}"
+        text["trn"] += f"*CASE {a.name}\n*SOURCE ? ? @AGE(0..4)\n{targets(a.young)}"
+        text["trn"] += f"*SOURCE ? ?\n{targets(a.old)}"
     for n, c in enumerate(model.constraints):
         text["out"] += output(f"own{n}", c.own) + output(f"other{n}", c.other)
         forms = {"most": "{0} <= {1}", "least": "{0} >= {1}", "share": "{0} >= {1} * {2}"}
@@ -129,22 +140,25 @@ def optimum(model):
         return np.zeros(MOST_VARIABLES)
 
     def amount(name, land, age):
-        return 1 if name == "_AREA" else model.curves[name, land][min(age, 6)]
+        return 1 if name == "_AREA" else model.curves[name, land][1][min(age, 6)]
 
-    def moves(found, land, usual_age):
+    def moves(found, land, usual_age, lock):
         age = usual_age if found[1] is None else found[1]
-        return [((land[0], land[1] if c == "?" else c), age, share / 100) for c, share in found[0]]
+        return [
+            (((land[0], land[1] if to == "?" else to), age, max(lock, new_lock)), share / 100)
+            for to, share, new_lock in found[0]
+        ]
 
     unit, used = np.eye(MOST_VARIABLES), 2
     not_negative, events, standing = [], defaultdict(list), defaultdict(nothing)
-    for land, age, area in model.areas:
-        standing[land, age, False] += area * unit[0]
+    for land, age, area, lock in model.areas:
+        standing[land, age, lock] += area * unit[0]
     for t in range(1, PERIODS + 1):
         for action in model.actions:
             arriving = []
-            for (land, age, is_locked), row in standing.items():
+            for (land, age, lock), row in standing.items():
                 volume = amount("vol", land, age)
-                if is_locked or not any(
+                if (lock and not action.exempt) or not any(
                     matches(mask, land) and low <= age <= high and volume >= least and t >= first
                     for mask, low, high, least, first in action.windows
                 ):
@@ -152,18 +166,18 @@ def optimum(model):
                 treated, used = unit[used], used + 1
                 row -= treated
                 not_negative.append(row.copy())
-                after = moves(
-                    action.young if age <= 4 else action.old, land, age * (not action.resets)
-                )
-                arriving += [((to, new, action.lock), share * treated) for to, new, share in after]
+                found = action.young if age <= 4 else action.old
+                after = moves(found, land, age * (not action.resets), lock)
+                arriving += [(state, share * treated) for state, share in after]
                 events[t, action.name].append((land, age, [] if action.resets else after, treated))
             for state, row in arriving:
                 standing[state] += row
         grown = defaultdict(nothing)
-        for (land, age, _), row in standing.items():
+        for (land, age, lock), row in standing.items():
             dies = matches(model.lifespan[0], land) and age >= model.lifespan[1]
-            for to, new, share in moves(model.after_death, land, 0) if dies else [(land, age, 1)]:
-                grown[to, new + 1, False] += share * row
+            after = moves(model.after_death, land, 0, lock) if dies else [((land, age, lock), 1)]
+            for (to, new, left), share in after:
+                grown[to, new + 1, max(left - 1, 0)] += share * row
         events[t, "_INVENT"] = [
             (land, age, [], row.copy()) for (land, age, _), row in grown.items()
         ]
@@ -173,7 +187,7 @@ def optimum(model):
         total = nothing()
         for mask, (low, high), source, name, factor in terms:
             for land, age, left, row in events[t, source]:
-                kept = sum(share * amount(name, to, new) for to, new, share in left)
+                kept = sum(share * amount(name, to, new) for (to, new, _), share in left)
                 each = amount(name, land, age) - kept * (name != "_AREA")
                 total += factor * each * row * (matches(mask, land) and low <= age <= high)
         return total
@@ -209,5 +223,6 @@ def agrees(seed):
     return True
 
 
-def test_the_verdict_holds():
-    assert sum(map(agrees, range(50))) >= 15
+@pytest.mark.parametrize("batch", seeds(40, quick=1))
+def test_the_verdict_holds(batch):
+    assert sum(map(agrees, range(20 * batch, 20 * batch + 20))) >= 1

@@ -54,10 +54,30 @@ def test_a_scenario_of_fmts_example_has_the_optimum_that_fmt_records():
     assert data("solve", "--set", "horizon.periods=5")["objective"] == approx(65_733, abs=1)
 
 
+@pytest.mark.parametrize(
+    ("name", "optimum", "is_whole"),
+    [
+        ("aggregate-twice", 4000, True),
+        ("constant-twice", 3000, True),
+        ("stray-scenario-file", 4000, True),
+        ("loop-in-underscore-name", 4000, True),
+        ("unused-case", 4000, True),
+        ("trailing-keyword", 4000, False),
+    ],
+)
+def test_models_that_were_once_misread(name, optimum, is_whole):
+    model = shared(f"faults/woodstock/{name}/m.pri")
+    scenario = ["--scenario=trial"] * (model.parent / "Scenarios").is_dir()
+    ran = run("import-woodstock", model, "--period-years=10", "--out=.", *scenario)
+    assert ran.out.endswith(SAME_OPTIMUM) if is_whole else "_SETFROMGLOBAL" in ran.out
+    assert data("solve")["objective"] == approx(optimum)
+
+
 def test_fmts_example_imports_as_it_is_shipped():
     ran = run("import-woodstock", shared("woodstock/twd_land"), "--period-years=5", "--out=.")
     assert "TWD_land.opt, line 4: the objective is not carried over" in ran.out
-    assert "Treatments:     aFire, aCaribou, plantation" in ran.out
+    assert "Treatments:     aFire, aCaribou, plantation, arecup, aFire+arecup" in ran.out
+    assert ran.out.count("TWD_land.") == 1  # nothing else is in the verdict
     # Its goals, which are met: 4,000 m3 a period, in which salvage after its own fires counts half.
     cut = [row["harvest_volume"] for row in data("solve", "--set", "fire=null")["periods"]]
     assert 4000 - 1e-3 <= min(cut) <= max(cut) <= 8000 + 1e-3

@@ -198,7 +198,7 @@ def test_an_unequal_sequence_follows_fmt_and_says_so():
         ("harvest <= 0.1 * stock 1..3", "either harvests or standing land"),
         ("_SUM(harvest) <= 9 1..3", "cannot hold _SUM"),
         ("harvest * firs <= 9 1", "can only be added"),
-        ("harvest <= 9 1 _SETFROMLOCAL(0.8)", "expected periods at the end"),
+        ("harvest <= 9 1 _SETFROMLOCAL(0.8)", "_SETFROMLOCAL, after the periods, is not"),
         ("harvest - 3 * firs >= 9 1", "cannot have a constant too"),
         ("harvest[2] >= harvest[3] 1", "too many periods"),
         ("harvests >= 9 1", "did you mean 'harvest'?"),

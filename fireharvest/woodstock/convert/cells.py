@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fireharvest.woodstock.convert.growth import Flags, Growth
-from fireharvest.woodstock.convert.options import Option
+from fireharvest.woodstock.convert.options import Option, Step
 from fireharvest.woodstock.read.actions import Action
 from fireharvest.woodstock.read.expressions import Floats
 from fireharvest.woodstock.read.landscape import ANY, Development
 from fireharvest.woodstock.read.outputs import AREA, Term, Terms
+from fireharvest.woodstock.read.transitions import Outcome
 
 Ints = NDArray[np.intp]
 
@@ -87,11 +88,11 @@ class Cells:
         self.age_class = np.array([age for option in options for age in option.classes], np.intp)
         self.volume = land.table(volume)[self.development, self.age_class]
         self.is_open = self.volume >= np.repeat([option.min_volume for option in options], lengths)
-        self._steps: dict[Action | None, list[tuple[Option, slice, Ints]]] = defaultdict(list)
+        self._steps: dict[Action | None, list[tuple[Step, slice, Ints]]] = defaultdict(list)
         for option, span in zip(options, self.spans, strict=True):
             for step in option.steps:
-                ages = self.age_class[span] * (step is option)
-                self._steps[step.action].append((step, span, ages))
+                ages = step.ages(self.age_class[span], self.growth.oldest)
+                self._steps[step.option.action].append((step, span, ages))
         self._uses: dict[tuple[Action | None, str], _Uses] = {}
 
     def counted(self, terms: Terms) -> Floats:
@@ -104,10 +105,20 @@ class Cells:
                 np.add.at(total, uses.cell, factor * uses.amount * is_selected)
         return total * self.is_open
 
-    def left(self, step: Option, amount: str, ages: Ints) -> Floats:
-        """How much of a yield stands after a step."""
-        new_class, left = step.outcome.new_class, np.zeros(len(ages))
-        for target, percentage in step.outcome.targets:
+    def takes_for_free(self, taken: Floats) -> Flags:
+        """For each cell, whether it takes volume and yet leaves the land as it was."""
+        is_same = np.zeros(len(taken), bool)
+        for option, span in zip(self.options, self.spans, strict=True):
+            if option.result.keeps(option.development):
+                new_class = option.result.new_class
+                is_same[span] = new_class is None or self.age_class[span] == new_class
+        is_same[taken == 0] = False
+        return is_same
+
+    def left(self, outcome: Outcome, amount: str, ages: Ints) -> Floats:
+        """How much of a yield stands after an outcome."""
+        new_class, left = outcome.new_class, np.zeros(len(ages))
+        for target, percentage in outcome.targets:
             at = ages if new_class is None else min(new_class, self.growth.oldest)
             left += self.growth.amounts(amount, target)[at] * percentage / 100
         return left
@@ -117,9 +128,9 @@ class Cells:
             columns = [
                 (
                     np.arange(span.start, span.stop),
-                    np.full(len(ages), self.land.numbers[step.development]),
+                    np.full(len(ages), self.land.numbers[step.option.development]),
                     ages,
-                    self._taken(step, term.amount, ages, self.is_open[span]),
+                    step.share * self._taken(step.option, term.amount, ages, self.is_open[span]),
                 )
                 for step, span, ages in self._steps[term.action]
             ]
@@ -141,7 +152,7 @@ class Cells:
                 f"{amount} too, where FMT takes it all"
             )
             yields.model.doubt(action.line, message)
-        taken = (before - self.left(step, amount, ages)).round(10)
+        taken = (before - self.left(step.outcome, amount, ages)).round(10)
         if (taken[is_open] < 0).any():
             message = (
                 f"{action.name} leaves more {amount} than it found at some ages; there it takes "

@@ -46,6 +46,7 @@ class Harvests:
 def shares_removed(cells: Cells, harvested: Terms) -> Floats:
     """For each cell, the share of the standing volume that the terms count."""
     taken = cells.counted(harvested)
+    is_free = cells.takes_for_free(taken)
     for option, span in zip(cells.options, cells.spans, strict=True):
         name = option.action.name
         if (taken[span] > cells.volume[span] * (1 + 1e-9)).any():
@@ -54,9 +55,7 @@ def shares_removed(cells: Cells, harvested: Terms) -> Floats:
             )
         if (taken[span] < 0).any():
             raise option.action.line.error(f"{name} is counted for a negative volume")
-        new_class = option.result.new_class
-        is_same_age = True if new_class is None else cells.age_class[span] == new_class
-        if option.result.keeps(option.development) and (taken[span] * is_same_age).any():
+        if is_free[span].any():
             message = f"{name} takes volume but leaves land as it was; change its type or age"
             raise option.outcome.line.error(message)
     share = np.divide(taken, cells.volume, out=np.zeros(len(taken)), where=taken > 0)
@@ -104,10 +103,10 @@ class Planner:
     ) -> Iterator[Prescription]:
         removes, volume = self.removes[span], self.cells.volume[span]
         is_open = self.cells.is_open[span]
-        is_counted = any(option.action in some for some in self.counted)
+        is_counted = any(s.option.action in some for s in option.steps for some in self.counted)
         if not is_open.any() or (option.changes_nothing and not is_counted):
             return
-        name = "+".join(step.action.name for step in option.steps)
+        name = "+".join(step.option.action.name + step.label for step in option.steps)
         name += " (treatment)" * (name.lower().replace("-", "_") == CLEAR_CUT)
         # Classes that are closed, or have no volume, take nothing whatever is written for them.
         is_free = ~is_open | (volume == 0)
@@ -115,7 +114,7 @@ class Planner:
         usual = removes[~is_free][0] if (~is_free).any() else float(restarts)
         shares: list[float | str] = np.where(is_free, usual, removes).round(12).tolist()
         if option.action.partial and option.result.new_class != 0 and removes.any():
-            left = self.cells.left(option, self.volume, self.cells.age_class[span])
+            left = self.cells.left(option.result, self.volume, self.cells.age_class[span])
             if np.allclose((removes * volume)[is_open], np.maximum(volume - left, 0)[is_open]):
                 shares = [DIFFERENCE] * len(shares)
         is_bare = is_open & (volume == 0) & self.is_exact
@@ -130,9 +129,11 @@ class Planner:
         """Planting after the clear-cut is a choice of what to restart as, if nothing counts it.
         Adds it to the clear-cut, if so."""
         option, result = joined.option, joined.option.result
-        if not option.then or result.new_class != 0 or len(result.targets) > 1:
+        if not option.then or not option.is_simple:
             return False
-        if any(step.action in some for step in option.then for some in self.counted):
+        if result.new_class != 0 or len(result.targets) > 1:
+            return False
+        if any(step.option.action in some for step in option.then for some in self.counted):
             return False
         for cut in reversed(found):
             if cut.option.development != option.development:

@@ -3,18 +3,32 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fireharvest.woodstock.convert.growth import Flags, Growth
 from fireharvest.woodstock.read.actions import Action, Actions
 from fireharvest.woodstock.read.conditions import Condition, Periods
 from fireharvest.woodstock.read.landscape import Development
-from fireharvest.woodstock.read.transitions import Outcome, Transitions
+from fireharvest.woodstock.read.transitions import Outcome, Share, Transitions
 
 MOST_TYPES = 100_000
 Key = TypeVar("Key")
+
+
+class Step(NamedTuple):
+    """One action within an option."""
+
+    option: "Option"
+    share: float = 1  # of the hectare
+    age_class: int | None = None  # in which it finds the land, if an earlier step has set that
+    label: str = ""  # which target of the earlier steps it is for, if they have several
+
+    def ages(self, opening: NDArray[np.intp], oldest: int) -> NDArray[np.intp]:
+        age = self.age_class
+        return opening if age is None else np.full_like(opening, min(age, oldest))
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,17 +41,21 @@ class Option:
     periods: Periods
     min_volume: float
     outcome: Outcome
-    then: tuple["Option", ...] = ()  # what is done to the bare land in the same period
+    then: tuple[Step, ...] = ()  # what else is done to the land in the same period
+    end: Outcome | None = None  # after those
 
     @property
-    def steps(self) -> tuple["Option", ...]:
-        return (self, *self.then)
+    def steps(self) -> tuple[Step, ...]:
+        return (Step(self), *self.then)
 
     @property
     def result(self) -> Outcome:
-        """After the last step."""
-        last = self.steps[-1].outcome
-        return replace(last, new_class=0) if self.then and last.new_class is None else last
+        return self.end or self.outcome
+
+    @property
+    def is_simple(self) -> bool:
+        """One action, or one that clears the land and then planting or the like on all of it."""
+        return all(step.age_class == 0 and not step.label for step in self.then)
 
     @property
     def changes_nothing(self) -> bool:
@@ -123,10 +141,10 @@ class Explorer:
             if (matched := unmatched & self.growth.holds(source.condition, development)).any():
                 outcomes[matched] = self.transitions.outcome(action, source, development)
                 unmatched &= ~matched
-        if unmatched.any():
-            new_class = 0 if action.resets_age else None
-            outcomes[unmatched] = Outcome(((development, 100.0),), new_class, condition.line)
+        new_class = 0 if action.resets_age else None
+        kept = Outcome((Share(development, 100, condition.line),), new_class, condition.line)
         if unmatched[1:].any() and action is not self.actions.death:
             message = "some land that is operable here has no transition, so it keeps its type"
-            self.model.doubt(condition.line, message)
+            kept = replace(kept, caveat=message)
+        outcomes[unmatched] = kept
         return list(outcomes)

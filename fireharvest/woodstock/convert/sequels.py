@@ -1,89 +1,103 @@
-"""What can follow an action: another in the same period, or a lock.
+"""Actions that follow one another within a period.
 
 Woodstock lets land take several actions in one period, in the order of their declaration. A
-scenario gives it one. So an action on land that was just cleared, such as planting, is joined to
-the one that cleared it. Any other such pair is only listed.
+scenario gives it one. So each such series is joined into one option.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+import numpy as np
+
+from fireharvest.errors import ScenarioError
 from fireharvest.woodstock.convert.growth import Growth
-from fireharvest.woodstock.convert.options import Option
-from fireharvest.woodstock.read.actions import Action, Actions
+from fireharvest.woodstock.convert.options import Option, Step, runs
+from fireharvest.woodstock.read.actions import Action
 from fireharvest.woodstock.read.landscape import Development
+from fireharvest.woodstock.read.outputs import AREA
+from fireharvest.woodstock.read.transitions import Outcome, Share
 
 MOST_STEPS = 3
 
 
+@dataclass(frozen=True)
+class _Piece:
+    """Some of a hectare, as the actions so far have left it."""
+
+    share: Share
+    age_class: int | None  # None is the class that it had
+    last: Action
+
+
 @dataclass
 class Sequels:
-    actions: Actions
     growth: Growth
     volume: str
     options: dict[Development, list[Option]]  # without deaths
-    counted: set[Action]  # the actions that the objective, a constraint or the flow counts
-    by_area: set[Action]  # those whose area a constraint counts
+    counted: dict[Action, set[str]]  # the yields, or AREA, that OPTIMIZE counts of each action
+    unheld: list[Option] = field(default_factory=list)  # the series that no one option can be
 
     def in_one_period(self) -> Iterator[Option]:
         """The options for standing land that make a difference, alone and with what follows."""
         for options in self.options.values():
-            for option in filter(self._matters, options):
+            for option in filter(self.matters, options):
                 if classes := range(max(option.classes.start, 1), option.classes.stop):
-                    yield from self._with_sequels(replace(option, classes=classes))
+                    yield (first := replace(option, classes=classes))
+                    age, shares = option.outcome.new_class, option.outcome.shares
+                    yield from self._series(first, [_Piece(s, age, first.action) for s in shares])
 
-    def _matters(self, option: Option) -> bool:
+    def matters(self, option: Option) -> bool:
         return option.action in self.counted or not option.changes_nothing
 
-    def _with_sequels(self, option: Option) -> Iterator[Option]:
-        yield option
-        last, result = option.steps[-1], option.result
-        if result.lock_line and any(not o.action.ignores_locks for o in self._next(option, True)):
-            self.actions.model.doubt(result.lock_line, "_LOCK is not carried over")
-        elif result.lock_line:
-            self.actions.model.note(result.lock_line, "_LOCK is not carried over")
-        for sequel in self._next(option, False):
-            is_locked_out = result.lock and not sequel.action.ignores_locks
-            periods = option.periods.overlap(sequel.periods)
-            if sequel.action.order <= last.action.order or is_locked_out or not periods:
-                continue
-            if result.new_class == 0 and not self._matters_when_bare(sequel):
-                continue
-            if (
-                result.new_class == 0
-                and len(result.targets) == 1
-                and len(option.steps) < MOST_STEPS
-            ):
-                joined = replace(option, periods=periods, then=(*option.then, sequel))
-                yield from self._with_sequels(joined)
-            else:
-                message = (
-                    f"land gets one action a period, as in ws3, where FMT lets "
-                    f"{sequel.action.name} follow {last.action.name} in the same one"
-                )
-                self.actions.model.doubt(result.line, message)
+    def _series(self, option: Option, pieces: list[_Piece], start: int = 0) -> Iterator[Option]:
+        """Pieces before `start` are left as they are, so that each series comes once."""
+        for at, piece in list(enumerate(pieces))[start:]:
+            for sequel in filter(self.matters, self.options[piece.share.target]):
+                periods = option.periods.overlap(sequel.periods)
+                if not periods or not self._may_follow(sequel, piece):
+                    continue
+                after = [*pieces[:at], *_treated(piece, sequel), *pieces[at + 1 :]]
+                label = f" (target {at + 1})" * (len(pieces) > 1)
+                step = Step(sequel, piece.share.percentage / 100, piece.age_class, label)
+                end = Outcome(tuple(p.share for p in after), after[0].age_class, piece.share.line)
+                for classes in self._shared_classes(option, step):
+                    then = (*option.then, step)
+                    joined = replace(option, classes=classes, periods=periods, then=then, end=end)
+                    if len(then) >= MOST_STEPS or len({p.age_class for p in after}) > 1:
+                        self.unheld.append(joined)
+                    else:
+                        yield joined
+                    if len(then) < MOST_STEPS:
+                        yield from self._series(joined, after, at)
 
-    def _matters_when_bare(self, option: Option) -> bool:
-        """Clearing bare land again is nothing, unless it changes the land or is counted."""
-        outcome = option.outcome
-        if outcome.new_class or not outcome.keeps(option.development):
+    def _may_follow(self, sequel: Option, piece: _Piece) -> bool:
+        action, outcome, land = sequel.action, sequel.outcome, sequel.development
+        if action.order <= piece.last.order or (piece.share.lock and not action.ignores_locks):
+            return False
+        if piece.age_class != 0 or outcome.new_class or not outcome.keeps(land):
             return True
-        return option.action in self.by_area
+        # Clearing bare land again is nothing, unless something is counted for it.
+        try:
+            amounts = self.counted.get(action, ())
+            return any(each == AREA or self.growth.amounts(each, land)[0] for each in amounts)
+        except ScenarioError:  # a yield that cannot be read is reported where it is counted
+            return True
 
-    def _next(self, option: Option, while_locked: bool) -> Iterator[Option]:
-        """The options that the treated land has at once, or else later while it is locked."""
-        result = option.result
-        ages = option.classes if result.new_class is None else [result.new_class]
-        if result.new_class is None:
-            volume = self.growth.amounts(self.volume, option.development)
-            ages = [age for age in ages if volume[age] >= option.min_volume] or ages
-        first, last = ages[0], ages[-1]
-        if while_locked:
-            first, last = first + 1, last + result.lock
-        first, last = min(first, self.growth.oldest), min(last, self.growth.oldest)
-        for target, _ in result.targets:
-            volume = self.growth.amounts(self.volume, target)
-            for other in filter(self._matters, self.options[target]):
-                shared = slice(max(first, other.classes.start), min(last + 1, other.classes.stop))
-                if (volume[shared] >= other.min_volume).any():
-                    yield other
+    def _shared_classes(self, option: Option, step: Step) -> Iterator[range]:
+        """Those of the option's classes in which the step can follow it."""
+        sequel, ages = step.option, np.array(option.classes)
+        found = step.ages(ages, self.growth.oldest)
+        is_open = (sequel.classes.start <= found) & (found < sequel.classes.stop)
+        is_open &= self.growth.amounts(self.volume, sequel.development)[found] >= sequel.min_volume
+        is_ready = self.growth.amounts(self.volume, option.development)[ages] >= option.min_volume
+        if (is_open & is_ready).any():
+            yield from (c for flag, c in runs(is_open.tolist(), option.classes.start) if flag)
+
+
+def _treated(piece: _Piece, sequel: Option) -> Iterator[_Piece]:
+    """As in FMT, an action that ignores a lock does not lift it."""
+    new_class = sequel.outcome.new_class
+    for share in sequel.outcome.shares:
+        percentage = share.percentage * piece.share.percentage / 100
+        share = replace(share, percentage=percentage, lock=max(share.lock, piece.share.lock))
+        yield _Piece(share, piece.age_class if new_class is None else new_class, sequel.action)

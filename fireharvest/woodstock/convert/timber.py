@@ -1,5 +1,6 @@
 """Which yield is timber volume, and which actions take it."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 from fireharvest.errors import ScenarioError
@@ -7,7 +8,7 @@ from fireharvest.woodstock.read.actions import Action
 from fireharvest.woodstock.read.conditions import Condition
 from fireharvest.woodstock.read.landscape import ANY
 from fireharvest.woodstock.read.optimize import Objective, Optimize
-from fireharvest.woodstock.read.outputs import AREA, Outputs, Term
+from fireharvest.woodstock.read.outputs import AREA, Outputs, Term, Terms
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,18 @@ def _of_objective(objective: Objective, outputs: Outputs) -> Timber:
     scale = objective.terms[chief]
     harvested = {term: factor / scale for term, factor in objective.terms.items()}
     return Timber(outputs.yields.total(list(factors), objective.line), harvested, objective, scale)
+
+
+def as_constrained(timber: Timber, limited: list[Terms]) -> Timber:
+    """With no objective, but with an action's volume at the one weight that constraints give it."""
+    weights: dict[Action | None, set[float]] = defaultdict(set)
+    for terms in limited:
+        cut = {t: abs(terms[t]) for t in terms if t.action and t.amount == timber.volume}
+        for term, factor in cut.items():
+            weights[term.action].add(round(factor / max(cut.values()), 12))
+    agreed = {action: min(some) for action, some in weights.items() if len(some) == 1}
+    harvested = {t: factor * agreed.get(t.action, 1) for t, factor in timber.harvested.items()}
+    return replace(timber, harvested=harvested)
 
 
 def without_objective(volume: str, outputs: Outputs, clear_cut: Action | None) -> Timber:

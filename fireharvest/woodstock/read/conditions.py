@@ -13,6 +13,7 @@ from fireharvest.woodstock.read.yields import Yields
 _PERIOD = r"(?:\d{1,9}|_LENGTH(?:\s?-\s?\d{1,9})?)"
 _SPAN = rf"{_PERIOD}(?:\s?\.\.\s?{_PERIOD})?"
 _ENDING_PERIODS = re.compile(rf"\s({_SPAN}(?:\s?,\s?{_SPAN})*)$", re.IGNORECASE)
+_AFTER_PERIODS = re.compile(rf"\s{_SPAN}\s?(?:_GOAL\s?\([^()]*\)\s?)?(_[A-Z]\w*)", re.IGNORECASE)
 _AT = re.compile(r"\s*@(AGE|YLD)\s*\(([^()]*)\)", re.IGNORECASE)
 _MIRRORED = {">=": "<=", "<=": ">=", ">": "<", "<": ">"}
 
@@ -43,6 +44,9 @@ def split_periods(text: str, line: Line, horizon: int) -> tuple[str, list[Period
 
     text = " ".join(text.split())
     if not (ending := _ENDING_PERIODS.search(text)):
+        after = (keyword.upper() for keyword in _AFTER_PERIODS.findall(text))
+        if keyword := next((k for k in after if k != "_LENGTH"), None):
+            raise line.error(f"{keyword}, after the periods, is not supported")
         raise line.error("expected periods at the end, such as 1.._LENGTH")
     spans = []
     for span in ending[1].upper().replace(" ", "").split(","):

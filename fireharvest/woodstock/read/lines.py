@@ -35,6 +35,23 @@ class Line:
             raise self.error(str(error)) from None
 
 
+def blocks(lines: list[Line]) -> list[tuple[Line, list[Line]]]:
+    """Each line that starts with *, with those under it. The first line heads one in any case."""
+    found: list[tuple[Line, list[Line]]] = []
+    for line in lines:
+        if found and not line.text.startswith("*"):
+            found[-1][1].append(line)
+        else:
+            found.append((line, []))
+    return found
+
+
+@dataclass
+class Remarks:
+    notes: list[Problem] = field(default_factory=list)
+    doubts: list[Problem] = field(default_factory=list)
+
+
 @dataclass
 class Model:
     name: str
@@ -54,6 +71,9 @@ class Model:
         self.note(line, message)
         self.doubts.append(self.reading.warnings[-1])
 
+    def record(self, line: Line, message: str, *, matters: bool) -> None:
+        (self.doubt if matters else self.note)(line, message)
+
     def skip(self, line: Line) -> None:
         self.note(line, f"{line.keyword} is not carried over")
 
@@ -65,5 +85,19 @@ class Model:
         except ScenarioError as error:
             cause = error.problems[0]
             place = f" ({cause.where})" if cause.where not in ("", line.where) else ""
-            record = self.note if is_harmless else self.doubt
-            record(line, f"{what} is not carried over: {cause.message}{place}")
+            message = f"{what} is not carried over: {cause.message}{place}"
+            self.record(line, message, matters=not is_harmless)
+
+    @contextmanager
+    def apart(self) -> Iterator[Remarks]:
+        """Holds back what is recorded, for work that may be thrown away."""
+        notes, doubts, remarks = len(self.reading.warnings), len(self.doubts), Remarks()
+        try:
+            yield remarks
+        finally:
+            remarks.notes, remarks.doubts = self.reading.warnings[notes:], self.doubts[doubts:]
+            del self.reading.warnings[notes:], self.doubts[doubts:]
+
+    def adopt(self, remarks: Remarks) -> None:
+        self.reading.warnings += remarks.notes
+        self.doubts += remarks.doubts

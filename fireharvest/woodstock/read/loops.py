@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 
+from fireharvest.woodstock.read.files import DISPENSABLE
 from fireharvest.woodstock.read.landscape import Landscape
 from fireharvest.woodstock.read.lines import Line, Model
-from fireharvest.woodstock.read.sections import DISPENSABLE
 
 MOST_LOOP_LINES = 200_000
 MOST_NESTED_LOOPS = 10
@@ -16,17 +16,29 @@ _FOREACH = re.compile(r"\*?FOREACH\s+(\S+)\s+IN\s*\((.*)\)", re.IGNORECASE)
 _FOR = re.compile(r"\*?FOR\s+(\w+)\s*:?=\s*(\S+)\s+TO\s+(\S+)", re.IGNORECASE)
 _THEME = re.compile(r"_TH(\d{1,4})\s*(?:\(\s*(\S+?)\s*\))?", re.IGNORECASE)
 _RANGE = re.compile(r"(\d{1,15})\.\.(\d{1,15})")
+# A model's own names may start with _ too, so only these are safe from a loop's variable.
+_KEYWORDS = (
+    "AGE|ALL|AREA|CP|DEATH|DIVIDE|EACH|EQUATION|EVEN|EXP|GOAL|INDEX|INVENT|INVLOCK|LENGTH|LN|LOCK|"
+    "LOCKEXEMPT|MAX|MAXAGE|MAXMIN|MIN|MINMAX|MULTIPLY|NDY|OVERRIDE|PENALTY|RANGE|SEQ|SHIFT|"
+    "SUBTRACT|SUM|TH"
+)
 
 
 def write_out(model: Model) -> Landscape:
     """Rewrite every section. The landscape is read on the way, since loops run over its codes."""
     writer = _Writer(model)
     writer.rewrite("CONSTANTS")
+    named = set()
     for line in model.lines("CONSTANTS"):
-        if len(line.words) == 2:
-            writer.constants[line.keyword.lstrip("#")] = writer.with_constants(line.words[1])
+        name, spelt = line.keyword.lstrip("#"), line.words[0]
+        if name in named:
+            model.note(line, f"the constant {spelt} is defined twice; the first stands, as in FMT")
+        elif len(line.words) == 2:
+            writer.constants[name] = writer.with_constants(line.words[1])
         else:
-            model.note(line, f"the constant {line.words[0]} is not one value, and is not read")
+            model.note(line, f"the constant {spelt} is not one value, and is not read")
+        if line.words[1:]:
+            named.add(name)
     writer.rewrite("LANDSCAPE")
     writer.landscape = Landscape(model)
     for section in model.sections:
@@ -96,7 +108,7 @@ class _Writer:
         if theme := _THEME.fullmatch(values):
             if self.landscape is None or not 1 <= int(theme[1]) <= len(self.landscape.themes):
                 raise line.error(f"there is no theme {theme[1]} to loop over here")
-            return variable, [self.landscape.codes_in(int(theme[1]) - 1, theme[2] or "?", line)]
+            return variable, [self.landscape.looped(int(theme[1]) - 1, theme[2] or "?", line)]
         spans: list[Sequence[int | str]] = []
         for item in values.replace(",", " ").split():
             if (span := _RANGE.fullmatch(item)) and int(span[1]) <= int(span[2]):
@@ -128,7 +140,8 @@ def _with_value(line: Line, variable: str, value: str) -> Line:
     would be part of too many, so it must stand apart from other letters."""
     name = re.escape(variable)
     name = rf"(?<![a-z]){name}(?![a-z])" if len(variable) == 1 else name
-    keyword = r"^\*[a-z]+|^(?:FOREACH|FOR|ENDFOR)\b|\b(?:IN|TO|AND|OR)\b|@[a-z]+|(?<!\w)_[a-z]+"
+    keyword = r"^\*[a-z]+|^(?:FOREACH|FOR|ENDFOR)\b|\b(?:IN|TO|AND|OR)\b|@[a-z]+"
+    keyword += rf"|(?<!\w)_(?:{_KEYWORDS})(?![a-z])"
 
     def put(found: re.Match[str]) -> str:
         return value if found[0].lower() == variable.lower() else found[0]

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field, replace
 
+from fireharvest.woodstock.read.actions import DEATH
 from fireharvest.woodstock.read.conditions import Periods, split_periods
 from fireharvest.woodstock.read.expressions import parse
 from fireharvest.woodstock.read.landscape import ANY
@@ -56,6 +57,7 @@ class Optimize:
     constraints: list[Constraint] = field(default_factory=list)
     penalised: set[str] | None = None  # the goals in the objective; None if it cannot be read
     has_objective: bool = False  # whether or not it can be carried over
+    _goals: set[str] = field(default_factory=set)  # their lines, without spaces
 
     def read(self, lines: list[Line]) -> None:
         model, part = self.outputs.actions.model, ""
@@ -73,11 +75,13 @@ class Optimize:
                 with model.leaving_out("this exclusion", line):
                     self._read_exclusion(line)
             elif part == "*CONSTRAINTS":
-                with model.leaving_out("this constraint", line):
-                    found = [c for each in self._for_each(line) for c in self._constraints(each)]
-                    self.constraints += [c for c in found if not self._excludes(c)]
+                self._read_constraint(line)
             elif not part:
                 model.doubt(line, "this line is under no *OBJECTIVE or *CONSTRAINTS")
+
+    def is_free(self, goal: str) -> bool:
+        """Whether the objective is known to have no penalty for this goal."""
+        return self.penalised is not None and not {goal, "_all"} & self.penalised
 
     def _read_objective(self, line: Line) -> None:
         if self.has_objective:
@@ -105,9 +109,28 @@ class Optimize:
             raise line.error("_MAXMIN must run over every period")
         self.objective = Objective(line, is_steady, terms, periods[0])
 
+    def _read_constraint(self, line: Line) -> None:
+        model, goal = self.outputs.actions.model, _GOAL.search(line.text)
+        is_free = bool(goal and self.is_free(goal[1].lower()))
+        if goal and not is_free:
+            if (text := "".join(line.words).lower()) in self._goals:
+                model.doubt(line, "this goal is given twice, and its penalty is paid twice")
+            self._goals.add(text)
+        with model.leaving_out("this constraint", line, is_harmless=is_free):
+            found = [c for each in self._for_each(line) for c in self._constraints(each)]
+            self.constraints += [c for c in found if not self._excludes(c)]
+
     def _read_exclusion(self, line: Line) -> None:
         name, periods = split_periods(line.text, line, self.horizon)
-        for action in self.outputs.actions.called(name, line):
+        actions = self.outputs.actions
+        if re.fullmatch(r"[\w-]+", name) and name.lower() not in {
+            *actions.by_name,
+            *actions.aggregates,
+            DEATH,
+        }:
+            actions.model.note(line, f"there is no action '{name}' to exclude")
+            return
+        for action in actions.called(name, line):
             action.excluded += periods
 
     def _for_each(self, line: Line) -> list[Line]:

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from fireharvest.errors import ScenarioError
 from fireharvest.woodstock.read.actions import Action, Actions
@@ -52,11 +53,12 @@ class Outputs:
     def __init__(self, actions: Actions) -> None:
         self.actions, self.landscape, self.yields = actions, actions.landscape, actions.yields
         self.by_name: dict[str, Output] = {}
-        output = None
+        self._all: list[Term] | None = None
+        output, found = None, []
         for line in actions.model.lines("OUTPUTS"):
             if line.keyword in ("*OUTPUT", "*LEVEL") and (head := _HEAD.fullmatch(line.text)):
                 output = Output(head[1], line, int(head[2]) - 1 if head[2] else None)
-                self.by_name[head[1].lower()] = output
+                found.append(output)
             elif output and line.keyword == "*SOURCE":
                 output.sources.append(replace(line, text=line.text[len("*SOURCE") :]))
             elif output and output.sources and not re.match(r"\*[A-Za-z]{2}", line.text):
@@ -64,6 +66,11 @@ class Outputs:
                 output.sources[-1] = replace(last, text=f"{last.text} {line.text}")
             else:
                 output = None
+        # FMT passes over an *OUTPUT with no *SOURCE.
+        for output in sorted(found, key=lambda o: not o.sources and o.line.keyword == "*OUTPUT"):
+            if self.by_name.setdefault(output.name.lower(), output) is not output:
+                message = f"the output {output.name} is defined twice; the first with a *SOURCE"
+                actions.model.note(output.line, f"{message} stands, as in FMT")
 
     def called(self, name: str, line: Line) -> Output:
         if name.lower() not in self.by_name:
@@ -84,6 +91,10 @@ class Outputs:
                 raise output.line.error(f"{output.name} is a *LEVEL, or has no *SOURCE")
             if depth > MOST_NESTED_OUTPUTS:
                 raise output.line.error(f"{output.name} is made of itself, or is nested too deeply")
+            for source, following in pairwise(output.sources):
+                if not source.text.rstrip().endswith("+"):
+                    message = f"{output.name} has a second *SOURCE, which is added to the first"
+                    self.actions.model.doubt(following, f"{message}; join them with +")
             terms: Terms = {}
             for source in output.sources:
                 terms = added(terms, self._read_source(source, depth))
@@ -100,12 +111,16 @@ class Outputs:
         return narrowed
 
     def all_terms(self) -> list[Term]:
-        """Of every output that can be read."""
-        found: list[Term] = []
-        for output in self.by_name.values():
-            with suppress(ScenarioError):
-                found += self.terms(output.name, None, output.line)
-        return found
+        """Of every output that can be read. Those that OPTIMIZE uses have been read already, so
+        no doubt about the others can change the optimum."""
+        if self._all is None:
+            model, self._all = self.actions.model, []
+            with model.apart() as remarks:
+                for output in self.by_name.values():
+                    with suppress(ScenarioError):
+                        self._all += self.terms(output.name, None, output.line)
+            model.adopt(replace(remarks, doubts=[]))
+        return self._all
 
     def _read_source(self, line: Line, depth: int) -> Terms:
         operands: list[Terms] = []

@@ -1,129 +1,119 @@
-"""Finding a model's files, and reading them as lines without their comments."""
+"""Reading a model's sections as lines, without their comments and with what they include."""
 
 import re
 from collections.abc import Iterator
 from contextlib import nullcontext
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from fireharvest.errors import refuse
 from fireharvest.tables.source import MOST_TABLE_BYTES
+from fireharvest.woodstock.read import files
+from fireharvest.woodstock.read.files import DISPENSABLE, HARMLESS, NEEDED, READ, SUFFIXES
 from fireharvest.woodstock.read.lines import Line, Model
-from fireharvest.words import listing, suggestion
 
-SUFFIXES = {
-    "LANDSCAPE": "lan",
-    "AREAS": "are",
-    "YIELDS": "yld",
-    "ACTIONS": "act",
-    "TRANSITIONS": "trn",
-    "CONTROL": "run",
-    "CONSTANTS": "con",
-    "LIFESPAN": "lif",
-    "OUTPUTS": "out",
-    "OPTIMIZE": "opt",
-    "QUEUE": "que",
-    "REPORTS": "rep",
-    "SCHEDULE": "seq",
-    "GRAPHICS": "gra",
-    "REGIMES": "rgm",
-}
-NEEDED = ("LANDSCAPE", "AREAS", "YIELDS", "ACTIONS")
-DISPENSABLE = ("LIFESPAN", "OUTPUTS", "OPTIMIZE")  # a fault in these does not stop the import
-READ = (*NEEDED, "TRANSITIONS", "CONTROL", "CONSTANTS", *DISPENSABLE)
-HARMLESS = ("QUEUE", "REPORTS", "SCHEDULE", "GRAPHICS", "CONTROL", "CONSTANTS")  # if left behind
 MOST_INCLUDES = 1000
 _COMMENT = re.compile(r";[^\n]*|\{[^}]*\}?")
 _LISTED = re.compile(r"(\w+)\s*\[(.*)\]")
+_PRIMARY = re.compile(r"_PRIMARY(?:\s*\((.*)\))?", re.IGNORECASE)
+
+
+@dataclass
+class _Section:
+    named_at: Line
+    file: Path | None  # None if it is written out in the .pri file
+    lines: list[Line] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, file: Path) -> "_Section":
+        return cls(Line(file.name, f"{file}, line 1"), file)
 
 
 def read_model(path: Path, scenario: str | None) -> Model:
-    if path.is_dir() and (primary := _only_file(path, ".pri")):
-        path = primary
-    if not path.is_dir() and path.exists() and path.suffix.lower() != ".pri":
-        raise refuse("give the model's .pri file, or its folder", where=str(path))
-    folder, name = (path, path.resolve().name) if path.is_dir() else (path.parent, path.stem)
-    project = _Project(Model(f"{name} {scenario}" if scenario else name), folder)
-    if scenario is not None:
-        project.read_overlay(scenario, name)
-    if path.is_dir():
-        project.read_folder()
+    primary = files.primary_file(path)
+    name = primary.stem if primary else path.resolve().name
+    model = Model(f"{name} {scenario}" if scenario else name)
+    project = _Project(model, primary.parent if primary else path)
+    if primary:
+        project.list_primary(primary)
     else:
-        project.read_primary(path)
+        project.stem, found = files.section_files(path, model)
+        project.own = {section: _Section.of(file) for section, file in found.items()}
+    sections = dict(project.own)
+    if scenario is not None:
+        folder = files.scenario_folder(project.folder, scenario)
+        replacing = files.scenario_files(folder, project.stem, model)
+        sections |= {section: _Section.of(file) for section, file in replacing}
+    for section, given in sections.items():
+        project.read(section, given)
     for section in NEEDED:
-        if not project.model.lines(section):
+        if not model.lines(section):
             message = f"the model has no {section} (.{SUFFIXES[section]}) section, or it is empty"
-            raise refuse(message, where=project.named_at.get(section, str(path)))
-    return project.model
+            where = sections[section].named_at.where if section in sections else primary or path
+            raise refuse(message, where=str(where))
+    return model
 
 
 class _Project:
     def __init__(self, model: Model, folder: Path) -> None:
         self.model, self.folder = model, folder
-        self.replaced: set[str] = set()  # the sections that the scenario gives
-        self.named_at: dict[str, str] = {}
-        self.includes = 0
+        self.stem = ""  # the name of the model's files
+        self.own: dict[str, _Section] = {}  # before a scenario replaces any
+        self.included: list[tuple[str, Path]] = []  # with the section that included it
 
-    def read_overlay(self, scenario: str, stem: str) -> None:
-        """A scenario's folder holds whole sections, as model._opt, in place of the model's."""
-        scenarios = _find(self.folder, "Scenarios")
-        known = {entry.name.lower(): entry for entry in scenarios.glob("*") if entry.is_dir()}
-        if (overlay := known.get(scenario.lower())) is None:
-            hint = suggestion(scenario, sorted(entry.name for entry in known.values()))
-            raise refuse(f"there is no scenario '{scenario}' in {scenarios}; {hint}", "--scenario")
-        for section, suffix in SUFFIXES.items():
-            own = _find(overlay, f"{stem}._{suffix}")
-            file = own if own.is_file() else _only_file(overlay, f"._{suffix}", f".{suffix}")
-            if file:
-                self._add(section, file, Line(section, f"{file}, line 1"))
-                self.replaced.add(section)
-        if not self.replaced:
-            raise refuse(f"{overlay} holds no section, such as {stem}._opt", "--scenario")
-
-    def read_folder(self) -> None:
-        for section, suffix in SUFFIXES.items():
-            if file := _only_file(self.folder, f".{suffix}"):
-                self._add(section, file, Line(section, f"{file}, line 1"))
-
-    def read_primary(self, path: Path) -> None:
+    def list_primary(self, path: Path) -> None:
         """Each section is named with its file in brackets, or written out below its name."""
+        self.stem = path.stem
         current: list[Line] | None = None
-        for line in self._lines(path):
+        for line in self._lines("", path):
             if (listed := _LISTED.fullmatch(line.text)) and (
                 current is None or listed[1].upper() in SUFFIXES
             ):
                 current = None
-                self._add(listed[1].upper(), _find(path.parent, listed[2]), line)
+                self._list(listed[1].upper(), _Section(line, files.find(self.folder, listed[2])))
             elif line.text.upper() in SUFFIXES:
                 current = []
-                if line.keyword not in READ:
-                    self._leave(line.keyword, line, "is not carried over")
-                elif line.keyword not in self.replaced:
-                    self.named_at[line.keyword] = line.where
-                    current = self.model.sections.setdefault(line.keyword, [])
+                self._list(line.keyword, _Section(line, None, current))
             elif current is None:
                 raise line.error(f"found '{line.text}'; expected a line such as AREAS [model.are]")
             else:
                 current.append(line)
+        for section in (section for section in READ if section not in self.own):
+            for file in files.files_in(self.folder, f".{SUFFIXES[section]}"):
+                if file.stem.lower() == self.stem.lower():
+                    message = f"not read as {section}, since {path.name} does not list it"
+                    self.model.note(Line(section, str(file)), message)
 
-    def _add(self, section: str, file: Path, named_at: Line) -> None:
-        if section in self.replaced:
-            return
-        self.named_at[section] = named_at.where
+    def _list(self, section: str, given: _Section) -> None:
+        if (earlier := self.own.get(section)) and section in READ:
+            message = f"{section} is given twice, and only the last is read"
+            if earlier.file and given.file:
+                self.model.note(given.named_at, f"{message}, as in FMT")
+            else:  # FMT reads no section that is written out
+                self.model.doubt(given.named_at, f"{message}; make them one")
+        self.own[section] = given
+
+    def read(self, section: str, given: _Section) -> None:
+        file, named_at = given.file, given.named_at
+        leave = self.model.note if section in HARMLESS else self.model.doubt
         if section not in READ:
-            self._leave(section, named_at, f"({file.name}) is not carried over")
-        elif section not in NEEDED and not _exists(file):
-            self._leave(section, named_at, f"is left out, since there is no file {file.name}")
+            name = f" ({file.name})" if file else ""
+            leave(named_at, f"the {section} section{name} is not carried over")
+        elif file is None:
+            self.model.sections[section] = given.lines
+        elif section not in NEEDED and not files.exists(file):
+            leave(
+                named_at, f"the {section} section is left out, since there is no file {file.name}"
+            )
         else:
             lenient = self.model.leaving_out(f"the {section} section", named_at)
             with lenient if section in DISPENSABLE else nullcontext():
-                lines = [ln for ln in self._lines(file, named_at) if ln.text.upper() != section]
-                self.model.sections.setdefault(section, []).extend(lines)
+                lines = self._lines(section, file, named_at)
+                self.model.sections[section] = [ln for ln in lines if ln.text.upper() != section]
 
-    def _leave(self, section: str, line: Line, why: str) -> None:
-        record = self.model.note if section in HARMLESS else self.model.doubt
-        record(line, f"the {section} section {why}")
-
-    def _lines(self, path: Path, named_at: Line | None = None, depth: int = 0) -> Iterator[Line]:
+    def _lines(
+        self, section: str, path: Path, named_at: Line | None = None, depth: int = 0
+    ) -> Iterator[Line]:
         reading = self.model.reading
         content = reading.read(path, MOST_TABLE_BYTES, where=named_at.where if named_at else "")
         text = _without_comments(reading.decode(content, path), path)
@@ -134,13 +124,28 @@ class _Project:
             if line.keyword != "*INCLUDE":
                 yield line
                 continue
-            self.includes += 1
-            if depth >= 10 or self.includes > MOST_INCLUDES:
+            if depth >= 10 or len(self.included) >= MOST_INCLUDES:
                 raise line.error("too many *INCLUDE files; does one include itself?")
-            name = line.text[len("*INCLUDE") :].strip().strip("[]")
-            beside, from_model = _find(path.parent, name), _find(self.folder, name)
-            included = from_model if _exists(from_model) and not _exists(beside) else beside
-            yield from self._lines(included, line, depth + 1)
+            included = self._included_by(line, section, path)
+            if (section, included) in self.included:
+                self.model.note(line, f"{included.name} is included again, and read each time")
+            self.included.append((section, included))
+            yield from self._lines(section, included, line, depth + 1)
+
+    def _included_by(self, line: Line, section: str, path: Path) -> Path:
+        """The places that FMT tries, in its order."""
+        name = line.text[len("*INCLUDE") :].strip().strip("[]")
+        own = self.own.get(section)
+        if (primary := _PRIMARY.fullmatch(name)) and own and own.file:
+            if not primary[1]:
+                return own.file
+            scenario = f"Scenarios/{primary[1].strip()}/{own.file.stem}._{own.file.suffix[1:]}"
+            return files.find(own.file.parent, scenario)
+        places = [files.find(path.parent, name)]
+        if path.suffix.startswith("._"):
+            places.append(files.find(path.parent, "._".join(name.rsplit(".", 1))))
+        places.append(files.find(self.folder, name))
+        return next(filter(files.exists, places), places[0])
 
 
 def _without_comments(text: str, path: Path) -> str:
@@ -151,27 +156,3 @@ def _without_comments(text: str, path: Path) -> str:
         return " " + "\n" * comment[0].count("\n")
 
     return _COMMENT.sub(blank, text)
-
-
-def _only_file(folder: Path, *suffixes: str) -> Path | None:
-    files = sorted(file for file in folder.iterdir() if file.suffix.lower() in suffixes)
-    if len(files) > 1:
-        names = listing(file.name for file in files)
-        raise refuse(f"holds {names}; give the .pri file of the one you mean", where=str(folder))
-    return files[0] if files else None
-
-
-def _find(folder: Path, name: str) -> Path:
-    """Models come from Windows, where case does not matter in a path."""
-    for part in Path(name.strip().strip('"').replace("\\", "/")).parts:
-        entries = folder.glob("*") if _exists(folder) else ()
-        same = (entry for entry in entries if entry.name.lower() == part.lower())
-        folder = folder / part if _exists(folder / part) else next(same, folder / part)
-    return folder
-
-
-def _exists(path: Path) -> bool:
-    try:
-        return path.exists()
-    except OSError:  # such as a name that is too long
-        return False

@@ -15,12 +15,29 @@ _SETTING = re.compile(r"(_AGE|_LOCK)\s+(\S+)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
+class Share:
+    """What a *TARGET makes of some of the land."""
+
+    target: Development
+    percentage: float
+    line: Line = field(compare=False)
+    lock: int = 0  # periods, counting that of the action
+
+
+@dataclass(frozen=True)
 class Outcome:
-    targets: tuple[tuple[Development, float], ...]  # with percentages
+    shares: tuple[Share, ...]
     new_class: int | None  # 0 starts again, and None keeps the age
     line: Line = field(compare=False)
-    lock: int = 0  # periods
-    lock_line: Line | None = field(default=None, compare=False)
+    caveat: str = ""  # why it may not be Woodstock's
+
+    @cached_property
+    def targets(self) -> tuple[tuple[Development, float], ...]:
+        """Each once, with its percentage."""
+        percentages: dict[Development, float] = defaultdict(float)
+        for share in self.shares:
+            percentages[share.target] += share.percentage
+        return tuple((target, min(total, 100)) for target, total in percentages.items())
 
     def keeps(self, development: Development) -> bool:
         return [target for target, _ in self.targets] == [development]
@@ -31,6 +48,7 @@ class Source:
     line: Line
     text: str
     yields: Yields
+    caveat: str  # for land that it decides
     targets: list[Line] = field(default_factory=list)
 
     @cached_property
@@ -39,7 +57,10 @@ class Source:
 
 
 class Transitions:
-    """The first *SOURCE whose mask and condition match wins."""
+    """The first *SOURCE whose mask and condition match wins.
+
+    FMT reads only the first *CASE that has the action's own name. Any other is tried after it.
+    """
 
     def __init__(self, actions: Actions) -> None:
         self.landscape, self.yields = actions.landscape, actions.yields
@@ -52,22 +73,30 @@ class Transitions:
                 cases[-1][1].append(line)
             else:
                 raise _out_of_place(line)
-        for head, body in cases:
-            name, found = " ".join(head.words[1:2]), []
-            with actions.model.leaving_out("this *CASE", head):
+        model, named = actions.model, {DEATH: actions.death} | actions.by_name
+        for head, body in sorted(cases, key=lambda case: _name(case[0]).lower() not in named):
+            name, found = _name(head), []
+            with model.leaving_out("this *CASE", head, is_harmless=True):
                 found = [actions.death] if name.lower() == DEATH else actions.called(name, head)
             for action in found:
+                caveat = ""
+                if name.lower() not in named:
+                    caveat = f"this is under *CASE {name}, an aggregate, which FMT does not read"
+                elif self.sources[action].entries:
+                    model.note(head, f"*CASE {name} comes twice; the first stands, as in FMT")
+                    caveat = f"this is under a second *CASE {name}, which FMT does not read"
                 with actions.guarding(action, head):
-                    self._read_case(self.sources[action], body)
+                    self._read_case(self.sources[action], body, caveat)
 
-    def _read_case(self, sources: Masked[Source], body: list[Line]) -> None:
+    def _read_case(self, sources: Masked[Source], body: list[Line], caveat: str) -> None:
+        source = None
         for line in body:
             if line.keyword == "*SOURCE":
                 codes, rest = self.landscape.split(line.words[1:], line)
-                source = Source(line, " ".join(rest), self.yields)
+                source = Source(line, " ".join(rest), self.yields, caveat)
                 sources.add(self.landscape.mask(codes, line), source)
-            elif sources.entries and line.keyword == "*TARGET":
-                sources.entries[-1].targets.append(line)
+            elif source and line.keyword == "*TARGET":
+                source.targets.append(line)
             else:
                 raise _out_of_place(line)
 
@@ -78,26 +107,22 @@ class Transitions:
         return [float(age) for age in re.findall(r"_AGE\s+(\d{1,9})\b", text, re.IGNORECASE)]
 
     def outcome(self, action: Action, source: Source, development: Development) -> Outcome:
-        percentages: dict[Development, float] = defaultdict(float)
+        shares = []
         new_classes: set[int | None] = set()
-        lock, lock_line = 0, None
         for line in source.targets:
             target, percentage, settings = self._read_target(line, development)
             if not percentage:
                 continue
-            percentages[target] += percentage
+            shares.append(Share(target, percentage, line, round(settings.get("_LOCK", 0))))
             if "_AGE" in settings:
                 new_classes.add(self.yields.units.class_holding("actions", settings["_AGE"]))
             else:
                 new_classes.add(0 if action.resets_age else None)
-            if settings.get("_LOCK", 0) > lock:
-                lock, lock_line = round(settings["_LOCK"]), line
-        if abs((total := sum(percentages.values())) - 100) > 1e-7:
+        if abs((total := sum(share.percentage for share in shares)) - 100) > 1e-7:
             raise source.line.error(f"the targets add to {total:g}%; make them add to 100%")
         if len(new_classes) > 1:
             raise source.line.error("the targets have different ages; give them all the same _AGE")
-        targets = tuple((target, min(share, 100)) for target, share in percentages.items())
-        return Outcome(targets, new_classes.pop(), source.line, lock, lock_line)
+        return Outcome(tuple(shares), new_classes.pop(), source.line, source.caveat)
 
     def _read_target(
         self, line: Line, development: Development
@@ -114,6 +139,10 @@ class Transitions:
         )
         settings = {key.upper(): line.number(value) for key, value in _SETTING.findall(words)}
         return target, line.number(rest[0].removesuffix("%")), settings
+
+
+def _name(case: Line) -> str:
+    return " ".join(case.words[1:2])
 
 
 def _out_of_place(line: Line) -> Exception:

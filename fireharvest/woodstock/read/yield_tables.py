@@ -1,11 +1,11 @@
 """YIELDS as written: tables by age, and the text of formulas. Each is read only if needed."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 
 from fireharvest.woodstock.read.landscape import Landscape, Mask
-from fireharvest.woodstock.read.lines import Line
+from fireharvest.woodstock.read.lines import Line, Model
 
 _IS_NUMBER = re.compile(r"[-+]?\.?\d")
 
@@ -20,6 +20,11 @@ class Definition:
     formula: str = ""
     unsupported: str = ""
     overrides: bool = False
+    repeated_at: Line | None = None  # where its block has another row or table of it
+
+    def content(self) -> Hashable:
+        points = tuple((age, word, share) for age, (word, _, share) in self.points.items())
+        return points, self.formula.lower(), self.unsupported
 
 
 def read_definitions(lines: list[Line], landscape: Landscape) -> Iterator[tuple[Mask, Definition]]:
@@ -38,11 +43,31 @@ def read_definitions(lines: list[Line], landscape: Landscape) -> Iterator[tuple[
         if rest and " ".join(rest).upper() != "_OVERRIDE":
             raise head.error(f"found '{rest[0]}' after a mask of {len(codes)} themes")
         mask = landscape.mask(codes, head)
-        for definition in list(_formulas(body) if head.keyword == "*YC" else _tables(body)):
+        found = list(_formulas(body) if head.keyword == "*YC" else _tables(body))
+        for definition in _each_once(found, head, landscape.model):
             definition.overrides = bool(rest)
             if head.keyword not in ("*Y", "*YC"):
                 definition.unsupported = head.keyword
             yield mask, definition
+
+
+def _each_once(found: list[Definition], head: Line, model: Model) -> list[Definition]:
+    """Within a block, FMT keeps the last formula, and the first of two columns. It runs two rows
+    or two tables together, which settles nothing."""
+    kept: dict[str, Definition] = {}
+    for later in found:
+        earlier = kept.setdefault(later.name.lower(), later)
+        twice = f"{later.name} is defined twice under this {head.keyword}"
+        if earlier is later:
+            continue
+        if head.keyword == "*YC":
+            kept[later.name.lower()] = later
+            model.note(later.line, f"{twice}; the last stands, as in FMT")
+        elif earlier.line is later.line:
+            model.note(later.line, f"{twice}; the first column stands, as in FMT")
+        else:
+            earlier.repeated_at = later.line
+    return list(kept.values())
 
 
 def _tables(body: list[Line]) -> Iterator[Definition]:

@@ -14,7 +14,7 @@ from fireharvest.scenario.values import LARGEST
 from fireharvest.woodstock.read.ages import AgeUnits, Curve
 from fireharvest.woodstock.read.expressions import Floats
 from fireharvest.woodstock.read.formulas import Formula
-from fireharvest.woodstock.read.landscape import ANY, Development, Landscape, Masked
+from fireharvest.woodstock.read.landscape import ANY, Development, Landscape, Mask, Masked
 from fireharvest.woodstock.read.lines import Line, Model
 from fireharvest.woodstock.read.yield_tables import Definition, read_definitions
 from fireharvest.words import listing, suggestion
@@ -33,10 +33,20 @@ class Yields:
         for mask, definition in overrides + [pair for pair in found if not pair[1].overrides]:
             self.by_name[definition.name.lower()].add(mask, definition)
         self.by_name = dict(self.by_name)
+        self._note_repeats(found)
         ends = (max(definition.points, default=0) for _, definition in found)
         self.oldest_age = units.years("yields", max(ends, default=0))
         self._tables: dict[Definition, Curve] = {}
         self._formulas: dict[Definition, Formula] = {}
+
+    def _note_repeats(self, found: list[tuple[Mask, Definition]]) -> None:
+        """Under one mask, with other values. A wider mask is the usual way to give a default."""
+        firsts: dict[tuple[str, Mask], Definition] = {}
+        for mask, later in (pair for pair in found if not pair[1].overrides):
+            first = firsts.setdefault((later.name.lower(), mask), later)
+            if first is not later and first.content() != later.content():
+                message = f"{later.name} is defined twice for this mask; the first stands"
+                self.model.note(later.line, f"{message}, as in FMT")
 
     def first(self, name: str) -> Definition:
         return self.by_name[name].entries[0]
@@ -127,19 +137,20 @@ class Yields:
                 for age, (word, line, share) in sorted(definition.points.items())
             }
             if (start := min(points, default=0)) > 1:
-                self._doubt_start(definition, start, points[start])
                 points = {start - 1: 0.0} | points
             self._tables[definition] = {self.units.years("yields", a): points[a] for a in points}
         return self._tables[definition]
 
-    def _doubt_start(self, definition: Definition, age: float, amount: float) -> None:
-        is_late = self.units.years("yields", age) > self.units.period_years
-        if amount and is_late and definition.line.keyword == "_AGE":
-            message = (
-                f"{definition.name} is read as 0 below the table's first age, as in ws3, where FMT "
-                "draws a line from the origin; add a row for age 0 to get that"
-            )
-            self.model.doubt(definition.line, message)
+    def late_start(self, definition: Definition) -> float:
+        """The age below which FMT and ws3 read a table differently, or 0 if they agree."""
+        if not definition.points or definition.line.keyword != "_AGE":
+            return 0
+        age = self.units.years("yields", start := min(definition.points))
+        is_late = start > 1 and age > self.units.period_years
+        return age if is_late and self.table(definition)[age] else 0
+
+    def tables_read(self) -> list[Definition]:
+        return list(self._tables)
 
 
 @dataclass

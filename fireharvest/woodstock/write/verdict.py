@@ -19,21 +19,20 @@ def note_gaps(
 ) -> None:
     model, objective = actions.model, converted.timber.objective
     _note_yields(converted, actions)
-    used = {s.action for found in converted.harvests.prescriptions for s in found.option.steps}
+    used = {
+        s.option.action for found in converted.harvests.prescriptions for s in found.option.steps
+    }
     offered = {option.action for some in options.values() for option in some}
     chosen = {choice for found in converted.harvests.prescriptions for choice in found.choices}
     for action in actions.all():
         _note_distant_ages(converted, actions, action, ("<=", "<"), "passes the upper age")
-        if any(span == (1, None) for span in action.excluded):
+        if action.is_ruled_out:
             model.note(action.line, f"OPTIMIZE rules out {action.name}, so it is not carried over")
         elif action not in offered:
             model.note(action.line, f"no land is ever operable for {action.name}")
         elif action not in used and not chosen:
             model.note(action.line, f"{action.name} changes nothing, so it is not carried over")
     _note_distant_ages(converted, actions, actions.death, (">=", ">"), "reaches the lifespan")
-    for death in converted.deaths:
-        if death.outcome.lock_line:
-            model.doubt(death.outcome.lock_line, "_LOCK is not carried over")
     if objective and converted.timber.scale != 1:
         message = f"the scenario's objective is this one divided by {converted.timber.scale:g}"
         model.doubt(objective.line, message)
@@ -101,7 +100,8 @@ def each_kind_once(notes: list[Problem]) -> list[Problem]:
 
 def summary(converted: Converted, doubts: list[Problem], has_objective: bool) -> list[str]:
     harvests, objective = converted.harvests, converted.timber.objective
-    treatments = dict.fromkeys(p.treatment for p in harvests.prescriptions)
+    singles_first = sorted(harvests.prescriptions, key=lambda found: len(found.option.then))
+    treatments = dict.fromkeys(found.treatment for found in singles_first)
     horizon = count(converted.periods, "period")
     figures = {
         "Total area": f"{sum(area.area for area in converted.areas):,.2f} ha",
