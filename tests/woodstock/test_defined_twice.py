@@ -47,6 +47,7 @@ SETTLED = {
     ),
     "constant": ({"con": "cap 3000\nCAP 500\n", "opt": CAPPED}, 3000, "m.con, line 2: the const"),
     "yield": ({"yld": "+*Y ?\nvol 1 7\n"}, 4000, "m.yld, line 7: vol is defined twice for this"),
+    "yield of some land": ({"yld": "+*Y fir\nvol 1 7\n"}, 4000, "vol is defined twice for this"),
     "column": ({"yld": "*Y ?\n_AGE vol vol\n0 0 0\n5 100 7\n"}, 4000, "the first column stands"),
     "formula": (
         {"yld": "*Y ?\na 1 100\n*YC ?\nvol a * 3\nvol a * 2\n"},
@@ -163,10 +164,11 @@ def test_where_it_does_not_the_verdict_makes_no_promise(sections, caveat):
     [
         ({"are": "+*A fir 6 30\n"}, 7000),
         ({"yld": "+" + TINY["yld"]}, 4000),
+        ({"yld": "*Y fir\nvol 1 10\n" + TINY["yld"]}, 1300),
         ({"opt": "+*CONSTRAINTS\ncut <= 900 1\n*CONSTRAINTS\ncut <= 900 1\n"}, 900),
         ({"trn": "+" + AGAIN, "run": "*LENGTH 2"}, 4000),
     ],
-    ids=["areas", "the same yield", "constraints", "sources"],
+    ids=["areas", "the same yield", "a default yield", "constraints", "sources"],
 )
 def test_ordinary_repeats_need_no_warning(sections, optimum):
     ran, found = tiny(**sections)

@@ -23,6 +23,11 @@ class Codes(NamedTuple):
     def accepts(self, code: str) -> bool:
         return (code in self.listed) != self.all_but
 
+    def covers(self, other: "Codes") -> bool:
+        if other.all_but:
+            return self.all_but and self.listed <= other.listed
+        return all(map(self.accepts, other.listed))
+
 
 ANY = Codes(frozenset(), all_but=True)
 Mask = tuple[Codes, ...]

@@ -14,7 +14,7 @@ from fireharvest.scenario.values import LARGEST
 from fireharvest.woodstock.read.ages import AgeUnits, Curve
 from fireharvest.woodstock.read.expressions import Floats
 from fireharvest.woodstock.read.formulas import Formula
-from fireharvest.woodstock.read.landscape import ANY, Development, Landscape, Mask, Masked
+from fireharvest.woodstock.read.landscape import ANY, Codes, Development, Landscape, Mask, Masked
 from fireharvest.woodstock.read.lines import Line, Model
 from fireharvest.woodstock.read.yield_tables import Definition, read_definitions
 from fireharvest.words import listing, suggestion
@@ -40,13 +40,22 @@ class Yields:
         self._formulas: dict[Definition, Formula] = {}
 
     def _note_repeats(self, found: list[tuple[Mask, Definition]]) -> None:
-        """Under one mask, with other values. A wider mask is the usual way to give a default."""
-        firsts: dict[tuple[str, Mask], Definition] = {}
+        """Those with other values that an earlier mask hides wholly. One that it hides in part is
+        the usual way to give a default."""
+        masks = {definition: mask for mask, definition in found}
         for mask, later in (pair for pair in found if not pair[1].overrides):
-            first = firsts.setdefault((later.name.lower(), mask), later)
-            if first is not later and first.content() != later.content():
-                message = f"{later.name} is defined twice for this mask; the first stands"
-                self.model.note(later.line, f"{message}, as in FMT")
+            if not all(codes.all_but or codes.listed for codes in mask):
+                continue  # an empty aggregate
+            # Any mask that hides it matches this type. No code is blank, so that stands for ?.
+            sample = tuple("" if codes.all_but else min(codes.listed) for codes in mask)
+            for first in self.matching(later.name.lower(), sample):
+                if first is later:
+                    break
+                if not first.overrides and all(map(Codes.covers, masks[first], mask)):
+                    if first.content() != later.content():
+                        message = f"{later.name} is defined twice for this land; the first stands"
+                        self.model.note(later.line, f"{message}, as in FMT")
+                    break
 
     def first(self, name: str) -> Definition:
         return self.by_name[name].entries[0]
