@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import signal
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -11,10 +12,12 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExe
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, cast
 
 from fireharvest.errors import FireharvestError, refuse
+from fireharvest.workers.shared import Shared
 
 Item = TypeVar("Item")
 Done = TypeVar("Done")
@@ -29,6 +32,11 @@ START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 class Workers:
     executor: Executor | None = None  # None works in this process
     check: Callable[[], None] = lambda: None  # raises if waiting longer is pointless
+    folder: Path | None = None  # that local workers can read
+
+    def share(self, value: Item) -> Item:
+        """What to put in tasks in place of a large value. It is of no other use."""
+        return value if self.folder is None else cast(Item, Shared(value, self.folder))
 
     def map(
         self,
@@ -85,7 +93,10 @@ def _local(jobs: int) -> Iterator[Workers]:
     executor = _Pool(jobs, context, initializer=_follow_parent)
     try:
         executor.submit(int).result()  # fork now, before a progress bar starts its thread
-        yield Workers(executor)
+        with tempfile.TemporaryDirectory(
+            prefix="fireharvest-", ignore_cleanup_errors=True
+        ) as folder:
+            yield Workers(executor, folder=Path(folder))
     except BrokenProcessPool:
         if sys.version_info < (3, 11, 5):  # whose pools wait for ever on a full pipe (gh-94777)
             cast(Any, executor)._call_queue._reader.close()
