@@ -37,6 +37,7 @@ ORDINARY = {
     "province": commands.province,
     "zones": supply.zones,
     "treatments": supply.treatments,
+    "dead-wood": supply.dead_wood,
     "layers": layers.layers,
     "hedge": hedge.speed,
     "hedge-gain": hedge.versus_replanning,

@@ -1,4 +1,4 @@
-"""Benchmarks of zones and treatments. Each takes the example data and a scratch folder."""
+"""Benchmarks of zones, treatments and dead wood. Each takes the data and a scratch folder."""
 
 import csv
 import json
@@ -12,6 +12,7 @@ import yaml
 from benchmarks.commands import BRIEF, scaled
 from benchmarks.measure import (
     FIRST_RELEASE,
+    LAST_RELEASE,
     Command,
     Figure,
     agreement,
@@ -73,6 +74,22 @@ def treatments(data: Path, scratch: Path) -> Iterator[Figure]:
             now, before = side_by_side(command, [*release, *command[1:]], repeats=5)
             ratio, detail = now.seconds / before.seconds, f"{now} against {before}"
             yield Figure(f"{name}, no treatment / {FIRST_RELEASE}", ratio, detail, at_most=1.15)
+
+
+def dead_wood(data: Path, scratch: Path) -> Iterator[Figure]:
+    plain = (data / "tsa24/fire.yaml").resolve()
+    salvage = {"shelf_life": 20, "fraction": "50%", "in_flow": True, "rules": None}
+    (path := scratch / "dead-wood.yaml").write_text(
+        json.dumps({"extends": str(plain), "salvage": salvage})
+    )
+    if release := released(scratch):
+        commands = (_solve(path), _solve(plain), [*release, *_solve(plain)[1:]])
+        kept, now, before = side_by_side(*commands, repeats=5)
+        for name, run, most in (("a shelf life", kept, 2), ("none", now, 1.15)):
+            ratio, detail = run.seconds / before.seconds, f"{run} against {before}"
+            yield Figure(f"TSA24 with {name} / {LAST_RELEASE}", ratio, detail, at_most=most)
+    lp, auto = side_by_side(_solve(path, "--method=lp"), _solve(path))
+    yield agreement((lp.json["objective"], auto.json["objective"]))
 
 
 def _solve(scenario: Path, *options: str) -> Command:

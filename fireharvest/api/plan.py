@@ -65,6 +65,14 @@ class Result:
         return records(self._plan.yields)
 
     @cached_property
+    def dead_wood(self) -> list[Record]:
+        return records(self._plan.dead_wood)
+
+    @cached_property
+    def dead_values(self) -> list[Record]:
+        return records(self._shadow.dead_values)
+
+    @cached_property
     def shadow_values(self) -> list[Record]:
         return records(self._shadow.shadow_values)
 

@@ -127,7 +127,8 @@ def first_period(plan: "Plan") -> "FirstPeriod":
     from fireharvest.solver.losses import hectare_values
 
     worth = hectare_values(plan)
-    return FirstPeriod(plan.forest, plan.policy.acts[0], worth.value[0], worth.fire_loss[0])
+    dead = (plan.policy.salvage[0], plan.dead_values[0])
+    return FirstPeriod(plan.forest, plan.policy.acts[0], worth.value[0], worth.fire_loss[0], *dead)
 
 
 def _period_index(period: int, last: int) -> int:

@@ -132,6 +132,7 @@ class Burns:
 
     share: Floats  # (S, k) of each class that burnt
     killed: Floats  # (S, k) ha
+    restart: Move  # of the roaded land among it. Unroaded land keeps its type
     stock_before: float  # m3
     rows: list[int]  # those that applied to some land
 

@@ -7,9 +7,8 @@ from typing import Any
 from fireharvest.scenario.fire import FIRST_CALENDAR_YEAR, LEVEL_YEARS, FireRate, Variability
 from fireharvest.scenario.limits import Band, Counted, Flow, Limit
 from fireharvest.scenario.load import Scenario
-from fireharvest.scenario.salvage import SalvageSettings
+from fireharvest.scenario.salvage import Burn, SalvageSettings
 from fireharvest.scenario.schema import (
-    Conversion,
     GrowthSettings,
     HarvestSettings,
     Horizon,
@@ -191,6 +190,28 @@ def _salvage(salvage: SalvageSettings) -> str:
     return "" if salvage.fraction is None else f"{percent(salvage.fraction)} of burnt volume"
 
 
+def _dead_wood(salvage: SalvageSettings) -> str:
+    words = []
+    if salvage.fraction is not None:
+        words.append(f"{percent(salvage.fraction)} of the burnt area can be reached")
+    if life := salvage.shelf_life:
+        points = [
+            f"{percent(share)} {f'after {years(year)}' if year else 'at first'}"
+            for year, share in sorted(({0.0: 1.0} | life).items())
+        ]
+        words.append(
+            f"wood keeps {listing(points, 6)}{', and then nothing' * bool(life[max(life)])}"
+        )
+    if salvage.cost is not None:
+        words.append(f"salvage costs a further {amount(salvage.cost)} per ha")
+    return "; ".join(words)
+
+
+def _burn(row: Burn) -> str:
+    restarts = "".join(f", and {words}" for words in _conversion(row.becomes, 0) if row.becomes)
+    return f"for {', '.join(_selection(row)) or 'all land'}: {percent(row.share)} burnt{restarts}"
+
+
 def _restarts(regeneration: RegenerationSettings, default: Sequence[str] = ()) -> str:
     restarts = []
     for cause, to in (("cut", regeneration.after_harvest), ("burnt", regeneration.after_fire)):
@@ -204,8 +225,10 @@ def _restarts(regeneration: RegenerationSettings, default: Sequence[str] = ()) -
 
 def _extensions(settings: Settings) -> Iterator[tuple[str, str]]:
     salvage, regeneration = settings.salvage, settings.regeneration
-    if salvage.fraction or salvage.rules:
-        yield "Salvage", _with_rules(_salvage(salvage) or "none", salvage.rules, _salvage)
+    yield from _rows("Burn", settings.burns, _burn)
+    if salvage.shelf_life or salvage.fraction or salvage.rules:
+        describe = _dead_wood if salvage.shelf_life else _salvage
+        yield "Salvage", _with_rules(describe(salvage) or "none", salvage.rules, describe)
         yield "Salvaged wood", f"{'counts in' if salvage.in_flow else 'is extra to'} the flow"
     usual = _restarts(regeneration, ["its own type"])
     yield "Regeneration", _with_rules(usual, regeneration.rules, _restarts)
@@ -227,19 +250,19 @@ def _extensions(settings: Settings) -> Iterator[tuple[str, str]]:
         yield "Land changes", f"{amount(added)} ha added and {amount(removed)} ha removed"
 
 
-def _conversion(row: Conversion) -> list[str]:
-    shares = row.becomes or {}
+def _conversion(becomes: dict[str, float] | None, new_age: float | None) -> list[str]:
+    shares = becomes or {}
     types = listing(f"{percent(s)} " * (len(shares) > 1) + name for name, s in shares.items())
-    if row.new_age == 0:
+    if new_age == 0:
         return [f"restarts as {types}" if types else "restarts"]
-    if row.new_age is None:
+    if new_age is None:
         return [f"becomes {types}"] * bool(types)
-    return [f"becomes {types} aged {row.new_age:g}" if types else f"goes to age {row.new_age:g}"]
+    return [f"becomes {types} aged {new_age:g}" if types else f"goes to age {new_age:g}"]
 
 
 def _treatment(objective: str, row: Treatment) -> str:
     where = _selection(row) + [f"from {row.min_volume:g} m3/ha"] * bool(row.min_volume)
-    effects = _conversion(row)
+    effects = _conversion(row.becomes, row.new_age)
     if isinstance(row.removes, str):
         effects.append("takes the difference in volume")
     elif row.removes:
@@ -251,7 +274,7 @@ def _treatment(objective: str, row: Treatment) -> str:
 
 
 def _succession(row: Succession) -> str:
-    change = " ".join([f"{percent(row.share)} a period", *_conversion(row)])
+    change = " ".join([f"{percent(row.share)} a period", *_conversion(row.becomes, row.new_age)])
     return f"for {', '.join(_selection(row)) or 'all land'}: {change if row.share else 'none'}"
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,17 @@ from numpy.typing import NDArray
 from fireharvest.errors import FireharvestError
 from fireharvest.forest.arrays import Floats
 from fireharvest.report import parts
-from fireharvest.report.parts import Chart, Record, Report, Series, Table, View, numbers, shares
+from fireharvest.report.parts import (
+    Chart,
+    Column,
+    Record,
+    Report,
+    Series,
+    Table,
+    View,
+    numbers,
+    shares,
+)
 from fireharvest.report.plan.report import long_run
 from fireharvest.scenario.layers import FIRE_RATES
 from fireharvest.scenario.load import Scenario
@@ -19,7 +30,10 @@ from fireharvest.scenario.schema import RULES
 from fireharvest.words import amount, count
 
 TABLES = ("runs", "periods")
-FIGURES = ("objective", "first_cut_per_year", "long_run_cut_per_year", "mean_cut_per_year")
+# Each of the three is first, long-run and mean. The keys that say only `cut` include salvage.
+KINDS = ("cut", "green_cut", "salvage")
+SPANS = ("first", "long_run", "mean")
+FIGURES = ("objective", *(f"{span}_{kind}_per_year" for kind in KINDS for span in SPANS))
 MOST_RANKED = 40
 ROUNDING = 5e-4  # a change that prints as 0.0%
 MOST_COLOURS = 8
@@ -62,6 +76,7 @@ class ComparisonReport(Report):
     def __post_init__(self) -> None:
         self.table_names = TABLES
         self.solved = {n: run for n, run in enumerate(self.all_runs, 1) if not run.error}
+        self.salvages = any(run.periods["salvage_volume"].any() for run in self.solved.values())
 
     @property
     def title(self) -> str:
@@ -72,8 +87,9 @@ class ComparisonReport(Report):
         runs = self.all_runs
         figures = np.full((len(FIGURES), len(runs)), np.nan)
         for number, run in self.solved.items():
-            cut = run.cut_per_year
-            figures[:, number - 1] = run.summary["objective"], cut[0], long_run(cut), cut.mean()
+            apart = (run.periods[key] / run.years for key in ("harvest_volume", "salvage_volume"))
+            yearly = ((m3[0], long_run(m3), m3.mean()) for m3 in (run.cut_per_year, *apart))
+            figures[:, number - 1] = run.summary["objective"], *chain(*yearly)
         first = figures[:, :1]
         changes = (figures - first) / np.where(first == 0, np.nan, np.abs(first))
         units = np.array([run.summary.get("objective_unit") for run in runs], object)
@@ -83,15 +99,19 @@ class ComparisonReport(Report):
             "status": np.array(
                 [r.error.status if r.error else r.summary["status"] for r in runs], object
             ),
-            **dict(zip(FIGURES, figures, strict=True)),
-            **{f"{key}_change": change for key, change in zip(FIGURES, changes, strict=True)},
+            **dict(zip(FIGURES[:4], figures, strict=False)),
+            **{f"{key}_change": change for key, change in zip(FIGURES[:4], changes, strict=False)},
             "objective_unit": units,
             "objective_kind": np.array([run.objective_kind for run in runs], object),
-            "rank": _ranks(figures[-1]),
+            "rank": _ranks(figures[FIGURES.index("mean_cut_per_year")]),
             "reason": np.array([str(run.error) if run.error else None for run in runs], object),
         }
         varied = parts.from_records([run.varied for run in runs], runs[0].varied)
-        return table | {f"vary.{key}" if key in table else key: varied[key] for key in varied}
+        table |= {f"vary.{key}" if key in table else key: varied[key] for key in varied}
+        # These come last, so that a CSV file's older columns keep their places.
+        for key, figure, change in list(zip(FIGURES, figures, changes, strict=True))[4:]:
+            table |= {key: figure, f"{key}_change": change}
+        return table
 
     @cached_property
     def periods(self) -> Table:
@@ -108,15 +128,19 @@ class ComparisonReport(Report):
 
     def findings(self) -> list[str]:
         table, found = self.runs, []
-        salvages = any(run.periods["salvage_volume"].any() for run in self.solved.values())
-        cut = "cut, with salvage," if salvages else "cut"
-        for key, words in (("first_cut_per_year", "first"), ("long_run_cut_per_year", "long-run")):
-            if len(self.solved) > 1:
-                low, high = (int(pick(table[key])) for pick in (np.nanargmin, np.nanargmax))
-                found.append(
-                    f"The {words} {cut} ranges from {amount(table[key][low])} m3 a year "
-                    f"(run {low + 1}) to {amount(table[key][high])} (run {high + 1})."
+        for span in SPANS[:2] if len(self.solved) > 1 else ():
+            cuts, salvage = (table[f"{span}_{kind}_per_year"] for kind in KINDS[1:])
+            low, high = int(np.nanargmin(cuts)), int(np.nanargmax(cuts))
+            found.append(
+                f"The {span.replace('_', '-')} cut ranges from {amount(cuts[low])} m3 a year "
+                f"(run {low + 1}) to {amount(cuts[high])} (run {high + 1})."
+            )
+            if np.nanmax(salvage):
+                least, most = (amount(pick(salvage)) for pick in (np.nanmin, np.nanmax))
+                found[-1] += (
+                    f" Salvage adds {most if least == most else f'from {least} to {most}'}."
                 )
+        cut = "of cut and salvage" if self.salvages else "cut"
         changes = table["mean_cut_per_year_change"][self._ranked]
         if len(changes) > 1 and abs(changes[0]) > ROUNDING:
             top = self._ranked[0]
@@ -145,14 +169,22 @@ class ComparisonReport(Report):
             return
         units = " or ".join(sorted(set(filter(None, table["objective_unit"]))))
         columns = [number]
-        headers = (f"Objective\n{units}", "First cut\nm3/yr", "Long-run cut\nm3/yr")
-        for key, header in zip(FIGURES, headers, strict=False):
-            columns += [
-                numbers(header, table[key]),
-                shares("Change", table[f"{key}_change"], "+.1%"),
-            ]
-        note = "Changes are from run 1. Cuts include salvage. The long run is the last third."
+        columns += [numbers(f"Objective\n{units}", table["objective"]), self._change("objective")]
+        for span, header in zip(SPANS, ("First cut", "Long-run cut"), strict=False):
+            key = f"{span}_green_cut_per_year"
+            columns += [numbers(f"{header}\nm3/yr", table[key]), self._change(key)]
+        note = "Changes are from run 1. Cuts are of green timber. The long run is the last third."
         yield View("Results", columns, note)
+        if self.salvages:
+            columns = [number]
+            for span, header in zip(SPANS, ("First", "Long-run"), strict=False):
+                key = f"{span}_cut_per_year"
+                columns += [
+                    numbers(f"{header} salvage\nm3/yr", table[f"{span}_salvage_per_year"]),
+                    numbers("with the cut\nm3/yr", table[key]),
+                    self._change(key),
+                ]
+            yield View("Salvage", columns)
         if len(self._ranked) > 1:
             yield self._ranking()
         periods = max(len(run.cut_per_year) for run in self.solved.values())
@@ -162,6 +194,9 @@ class ComparisonReport(Report):
             columns.append(numbers(f"Run {n}\nm3/yr", padded))
         yield View("Harvest and salvage by period", columns)
 
+    def _change(self, key: str) -> Column:
+        return shares("Change", self.runs[f"{key}_change"], "+.1%")
+
     def _ranking(self) -> View:
         rows = self._ranked[:MOST_RANKED]
         table = {key: column[rows] for key, column in self.runs.items()}
@@ -169,7 +204,10 @@ class ComparisonReport(Report):
         columns = [
             parts.labels("Run", [row + 1 for row in rows]),
             parts.text("Scenario", table["name"]),
-            numbers("Mean cut\nm3/yr", table["mean_cut_per_year"]),
+            numbers(
+                f"{'Cut and salvage' if self.salvages else 'Mean cut'}\nm3/yr",
+                table["mean_cut_per_year"],
+            ),
             shares("Change", table["mean_cut_per_year_change"], "+.1%"),
             parts.bars(effect),
         ]

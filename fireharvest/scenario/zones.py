@@ -21,6 +21,7 @@ OUTPUT_COLUMNS = """
     salvage_volume stand_value to_type unroaded_area value volume yield_per_year action
     break_even_cost in_deficit base shadow_value value_mean_fire harvest_area_mean_fire
     area_mean_fire treated_area loss step
+    offered_volume lost_volume left_volume added_volume salvage_area burnt_in
 """.split()  # noqa: SIM905
 
 

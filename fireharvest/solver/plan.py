@@ -90,6 +90,12 @@ class Plan:
         steps = self.course.steps
         return np.array([*(step.before.roaded for step in steps), steps[-1].after.roaded])
 
+    @cached_property
+    def dead_area(self) -> Floats:
+        """(N+1, D, S, k) dead ha at the start of each period."""
+        steps = self.course.steps
+        return np.array([steps[0].before.dead, *(step.after.dead for step in steps)])
+
 
 def policy_from_areas(
     forest: Forest, acted: Floats, area: Floats, planted: Floats, salvage: Floats = NO_WOOD

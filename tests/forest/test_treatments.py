@@ -5,6 +5,7 @@ from pytest import approx
 
 from tests.support.random_scenarios import supply_scenario, with_a_plan
 from tests.support.solving import METHODS, solve
+from tests.support.sweeps import seeds
 
 PLAIN = {
     "horizon": {"periods": 2, "period_years": 10, "age_classes": 4, "class_age": "end"},
@@ -35,7 +36,7 @@ def test_offering_a_treatment_never_lowers_the_objective():
     assert sum(gain > 1e-3 for gain in gains) >= 3
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(6, quick=2))
 def test_a_treatment_that_mimics_the_clear_cut_changes_nothing(seed):
     scenario = unlimited(seed, "treatments")
     scenario["limits"] = [x for x in scenario["limits"] if x["quantity"] != "harvest_area"]

@@ -23,7 +23,8 @@ from fireharvest.scenario.load import load_scenario
 from fireharvest.scenario.zones import zone_names
 from fireharvest.solver.solve import solve_forest
 from tests.support.commands import ROOT, data, example, run, write
-from tests.support.random_scenarios import supply_scenario
+from tests.support.random_scenarios import dead_wood_scenario, supply_scenario
+from tests.support.sweeps import seeds
 
 SUPPLY = ROOT / "tests" / "fixtures" / "supply"
 
@@ -65,9 +66,10 @@ def assert_adds_up(report):
         assert whole == approx(summary["objective"], abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_reports_fit_the_terminal_and_add_up(seed):
-    for report in reports_of(write(supply_scenario(seed))):
+@pytest.mark.parametrize("seed", seeds(24, quick=3))
+@pytest.mark.parametrize("draw", [supply_scenario, dead_wood_scenario])
+def test_reports_fit_the_terminal_and_add_up(draw, seed):
+    for report in reports_of(write(draw(seed))):
         shown = render(report)
         assert max(map(cell_len, shown.splitlines())) <= 80
         assert not re.search(r"\b(nan|inf|None)\b", shown)

@@ -11,6 +11,7 @@ from tests.support.commands import example
 from tests.support.random_scenarios import random_scenario
 from tests.support.reference import Lp, Reference, scaled
 from tests.support.solving import METHODS, assert_both_methods_give, solve
+from tests.support.sweeps import seeds
 
 VOLUMES = [0, 0, 16, 107, 217, 275, 298, 306]
 AREAS = [241, 125, 1404, 2004, 9768, 16385, 2815, 61995]
@@ -24,14 +25,14 @@ SPRUCE = {
 }
 
 
-def feasible_seeds(count):
+def feasible_seeds(count, quick):
     """Seeds are filtered by a rule that ensures a plan, so that no test passes by skipping."""
     for seed in range(count):
         scenario = random_scenario(seed)
         scenario["limits"] = []
         scenario["land_changes"] = [c for c in scenario["land_changes"] if c["area"] > 0]
         scenario.get("flow", {}).setdefault("penalty", 25)
-        yield pytest.param(scenario, id=str(seed))
+        yield pytest.param(scenario, id=str(seed), marks=[pytest.mark.sweep] * (seed >= quick))
 
 
 def state_of(reference, row):
@@ -62,7 +63,7 @@ def test_model_two_at_zero_fire():
     assert fireharvest.solve(scenario).objective == approx(lp.maximise(), rel=1e-8)
 
 
-@pytest.mark.parametrize("seed", [*range(60), 415])
+@pytest.mark.parametrize("seed", seeds([415, *range(60)], quick=8))
 def test_both_methods_agree_with_the_reference(seed):
     scenario = random_scenario(seed)
     best = Reference(scenario).best()
@@ -70,7 +71,7 @@ def test_both_methods_agree_with_the_reference(seed):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("scenario", list(feasible_seeds(12)))
+@pytest.mark.parametrize("scenario", list(feasible_seeds(12, quick=3)))
 def test_area_is_conserved_and_the_plan_replays(scenario, method):
     result, reference = solve(scenario, method), Reference(scenario)
     entering, _ = reference.outside()
@@ -90,7 +91,7 @@ def test_area_is_conserved_and_the_plan_replays(scenario, method):
     assert reference.best(cut=cut, slack=1e-8) == approx(result.objective, rel=1e-6, abs=1e-3)
 
 
-@pytest.mark.parametrize("scenario", list(feasible_seeds(12)))
+@pytest.mark.parametrize("scenario", list(feasible_seeds(12, quick=3)))
 def test_a_constraint_never_raises_the_objective(scenario):
     free = solve({key: value for key, value in scenario.items() if key != "flow"})
     ruled = solve(scenario)
@@ -153,7 +154,12 @@ def long_horizon(seed):
 @pytest.mark.parametrize(
     ("scenario", "method"),
     [
-        pytest.param(scenario, method, id=f"{name}-{method}")
+        pytest.param(
+            scenario,
+            method,
+            id=f"{name}-{method}",
+            marks=[pytest.mark.sweep] * (name not in ("spruce", 3)),
+        )
         for (name, scenario), method in product(
             [("spruce", SPRUCE), *((seed, long_horizon(seed)) for seed in (3, 12, 31, 75))], METHODS
         )

@@ -9,11 +9,12 @@ from tests.support.commands import data
 from tests.support.random_scenarios import awkward_scenario
 from tests.support.reference import Reference, numbers
 from tests.support.solving import METHODS, assert_both_methods_give
+from tests.support.sweeps import seeds
 
 FOLDER = Path(__file__).parents[1] / "fixtures" / "solver"
 
 
-@pytest.mark.parametrize("seed", range(1, 13))
+@pytest.mark.parametrize("seed", seeds(range(1, 13), quick=3))
 def test_a_checked_plan_or_a_true_infeasible(seed):
     scenario = awkward_scenario(seed)
     best = Reference(scenario).best()

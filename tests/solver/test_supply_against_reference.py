@@ -11,6 +11,7 @@ from tests.support.random_scenarios import supply_scenario, with_a_plan
 from tests.support.reference import Reference
 from tests.support.reference_answers import supply
 from tests.support.solving import METHODS, assert_both_methods_give, solve
+from tests.support.sweeps import seeds
 
 SEEDS = range(36)
 SELECTORS = "region type zone from_age to_age"
@@ -55,6 +56,7 @@ def best_of(seed):
     return Reference(supply_scenario(seed)).best()
 
 
+@pytest.mark.sweep
 def test_the_seeds_that_have_a_plan_use_every_key():
     feasible = [supply_scenario(seed) for seed in SEEDS if best_of(seed) is not None]
     assert 0.6 < len(feasible) / len(SEEDS) < 0.9
@@ -62,7 +64,7 @@ def test_the_seeds_that_have_a_plan_use_every_key():
     assert wanted - paths(feasible) == set()
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", seeds(SEEDS, quick=6))
 def test_both_methods_agree_with_the_reference(seed):
     scenario, best = supply_scenario(seed), best_of(seed)
     assert_both_methods_give(best, scenario)
@@ -112,7 +114,7 @@ def test_shadow_values_are_what_one_more_hectare_adds(name):
         assert [row["present_value"] for row in rows] == approx([gain / 0.1] * 2, 1e-3, 1e-3), rows
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", seeds(5, quick=1))
 def test_shadow_values_lie_between_the_gain_and_the_loss_of_a_hectare(seed):
     """At a kink of the objective, any slope between the two is right."""
     scenario = with_a_plan(supply_scenario(seed, without=["best_effort"]))
@@ -126,7 +128,7 @@ def test_shadow_values_lie_between_the_gain_and_the_loss_of_a_hectare(seed):
         assert more - best - rounding <= row["present_value"] * step <= best - less + rounding
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(8, quick=2))
 def test_area_is_conserved_in_every_region_and_zone(seed):
     scenario = with_a_plan(supply_scenario(seed))
     reference, result = Reference(scenario), solve(scenario, METHODS[seed % 2])

@@ -12,6 +12,7 @@ from tests.support.reference import ONE, Program, Reference
 from tests.support.reference_answers import supply
 from tests.support.reference_land import listed
 from tests.support.solving import METHODS, solve
+from tests.support.sweeps import seeds
 
 
 def decisions(reference, result):
@@ -25,7 +26,7 @@ def decisions(reference, result):
     return point
 
 
-@pytest.mark.parametrize("seed", range(1, 9))
+@pytest.mark.parametrize("seed", seeds(range(1, 9), quick=3))
 def test_limits_and_yields_are_those_of_the_schedule(seed):
     scenario = with_a_plan(supply_scenario(seed))
     limits = {f"rule {n}": limit for n, limit in enumerate(scenario["limits"])}

@@ -2,9 +2,22 @@
 
 import random
 
+from tests.support.random_scenarios_fire import with_dead_wood, with_trend
 from tests.support.random_scenarios_supply import FEATURES, with_supply_keys
 
-__all__ = ["FEATURES", "awkward_scenario", "random_scenario", "supply_scenario", "with_a_plan"]
+__all__ = [
+    "FEATURES",
+    "awkward_scenario",
+    "dead_wood_scenario",
+    "random_scenario",
+    "supply_scenario",
+    "with_a_plan",
+]
+
+
+def dead_wood_scenario(seed, tiny=False, without=()):
+    """A supply scenario with a shelf life, and most often `burns` and a fire trend."""
+    return with_dead_wood(with_trend(supply_scenario(seed, tiny, without), seed), seed)
 
 
 def supply_scenario(seed, tiny=False, without=()):

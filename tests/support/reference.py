@@ -83,21 +83,37 @@ class Program:
     """The LP of a scenario, in the money of period `first` if `land` is given.
 
     A tail starts from `land`, after the flow `volumes`. `cut` fixes each clear-cut, to within
-    `slack`. `extra` is {(period, state): roaded hectares} to add.
+    `slack`. `extra` is {(period, state): roaded hectares} to add, and `extra_dead` is
+    {(period of the fire, state): dead hectares}.
     """
 
-    def __init__(self, forest, first=1, land=None, volumes=(), cut=None, slack=0.0, extra=None):
+    def __init__(
+        self,
+        forest,
+        first=1,
+        land=None,
+        volumes=(),
+        cut=None,
+        slack=0.0,
+        extra=None,
+        extra_dead=None,
+    ):
         self.forest, self.first, self.lp = forest, first, Lp()
         self.unit = forest.weight(first) if land else 1
         self.penalties, self.breaches = [], []
         self.taken = {}  # by period and state: {action: (variable, share of the volume)}
-        self.salvage = {}  # by period and state: hectares' worth
+        self.salvage = defaultdict(list)  # by period and state: hectares' worth
+        self.salvage_area = defaultdict(list)  # the same in dead hectares
         self.entering, self.unroaded = forest.outside()
         if land:
             self.entering |= {(first, x): land.get(x, 0) for x in forest.states}
         for key, area in (extra or {}).items():
             self.entering[key] += area
         self.lp.add("eq", [(ONE, 1)], 1)
+        assert first == 1 or not forest.keeps_wood
+        self.extra_dead = extra_dead or {}
+        for x in forest.states:
+            self.add_dead_wood(0, x, [(ONE, forest.opening_dead.get(x, 0))])
         self.add_land(cut, slack)
         self.add_flow(volumes)
         for limit in forest.s.get("limits", []):
@@ -147,10 +163,25 @@ class Program:
 
     def add_fire(self, t, x, standing, reached):
         f, p = self.forest, self.forest.burn(t, x)
-        self.salvage[t, x] = scaled(standing, f.salvaged(t, x))
-        self.lp.earnings += scaled(self.salvage[t, x], self.weight(t) * f.payoff(t, x))
+        self.salvage[t, x] += (at_once := scaled(standing, f.salvaged(t, x)))
+        self.lp.earnings += scaled(at_once, self.weight(t) * f.payoff(t, x))
+        self.add_dead_wood(t, x, scaled(standing, p * f.reached(t, x)))
         reached[f.older(x)] += scaled(standing, 1 - p)
         self.add_restart("fire", t, x, scaled(standing, p), reached)
+
+    def add_dead_wood(self, b, x, dead):
+        """Each dead hectare is salvaged in one later period, kept to the end, or forgotten."""
+        f, uses = self.forest, [(("kept", b, x), 1)]
+        if not f.reached(b, x):
+            return
+        self.lp.earn(("kept", b, x), self.weight(f.n + 1) * f.wood_at_the_end(b, x))
+        for t in range(b + 1, f.n + 1):
+            if (payoff := f.wood_payoff(b, t, x)) is not None:
+                uses.append((key := ("salvaged", b, t, x), 1))
+                self.lp.earn(key, self.weight(t) * payoff)
+                self.salvage[t, x].append((key, f.wood_left(b, t, x)))
+                self.salvage_area[t, x].append((key, 1))
+        self.lp.add("ub", [*uses, *scaled(dead, -1)], self.extra_dead.get((b, x), 0))
 
     def add_restart(self, cause, t, x, cleared, reached):
         options = {(cause, t, x, n): to for n, to in enumerate(self.forest.options(cause, t, x))}
@@ -164,13 +195,15 @@ class Program:
         """The terms of a limit's quantity in a period."""
         f, quantity, terms = self.forest, limit["quantity"], [(NOTHING, 0)]
         names = listed(limit["treatment"]) if "treatment" in limit else None
+        names_salvage = f.keeps_wood and "salvage" in (names or ())
         for x in (x for x in f.states if f.selects(limit, t, x)):
             if quantity == "harvest_area":
                 taken = self.taken[t, x]
                 hectares = [(taken[name][0], 1) for name in names or [CLEAR_CUT] if name in taken]
+                hectares += self.salvage_area[t, x] if names_salvage else []
             elif quantity == "harvest_volume":
                 hectares = [v for name, v in self.taken[t, x].items() if not names or name in names]
-                hectares += self.salvage[t, x] if f.in_flow and not names else []
+                hectares += self.salvage[t, x] if names_salvage or (f.in_flow and not names) else []
             else:
                 hectares = [(("x", t, x), 1), (ONE, self.unroaded[t, x])]
             terms += scaled(hectares, f.size(limit, x))

@@ -34,6 +34,7 @@ class Land:
         self.steady = s.get("objective") == "steady_volume"
         self.alpha = 1 if self.steady else (1 + s["discount_rate"]) ** -self.years
         self.in_flow = s.get("salvage", {}).get("in_flow", False)
+        self.keeps_wood = "shelf_life" in s.get("salvage", {})
         self.zones = s.get("zones", [])
         self.given = [self.state(row) for row in (*s["inventory"], *s.get("land_changes", []))]
         places = dict.fromkeys((x[0], x[3:]) for x in self.given)
@@ -119,6 +120,11 @@ class Land:
                     rule["annual_rate"] if "annual_rate" in rule else 1 / rule["return_interval"]
                 )
                 p = 1 - (1 - annual) ** self.years
+        if trend := self.setting("fire", "trend", t, x, None):
+            start = self.s["horizon"].get("start_year")
+            points = {year - start if year > 1000 else year: to for year, to in trend.items()}
+            factor = curve({0: 1} | points, (t - 0.5) * self.years)
+            p = 1 - (1 - factor * (1 - (1 - p) ** (1 / self.years))) ** self.years
         return p
 
     def payoff(self, t, x, taken=1):
@@ -146,9 +152,67 @@ class Land:
 
     def salvaged(self, t, x):
         """Hectares' worth for each uncut hectare."""
-        if not self.allowed(t, x) or self.payoff(t, x) <= 0:
+        if self.keeps_wood or not self.allowed(t, x) or self.payoff(t, x) <= 0:
             return 0
         return self.setting("salvage", "fraction", t, x, 0) * self.burn(t, x)
+
+    # Dead wood is known by its state and the period `b` in which it burnt. For `burns`, b is 0.
+
+    def reached(self, b, x):
+        """Dead hectares for each roaded hectare that burns."""
+        has_wood = self.keeps_wood and self.volume(x) > 0
+        return has_wood * self.setting("salvage", "fraction", max(b, 1), x, 1)
+
+    def wood_left(self, b, t, x):
+        life = self.setting("salvage", "shelf_life", max(b, 1), x, None)
+        points = life if isinstance(life, dict) else {life: 0}
+        since = (t - b - (0.5 if b else 1)) * self.years
+        return curve({0: 1} | points, since) if since <= max(points) else 0
+
+    def wood_payoff(self, b, t, x, prices_of=None):
+        """Of salvage in period t, or None where there can be none."""
+        left, now = self.wood_left(b, t, x), prices_of or t
+        if not left or not self.allowed(now, x):
+            return None
+        cost = self.by_value * self.setting("salvage", "cost", max(b, 1), x, 0)
+        return self.payoff(now, x, left) - cost
+
+    def wood_at_the_end(self, b, x):
+        """Its best payoff in any later period, in the money of period N + 1."""
+        if self.steady or self.s.get("terminal", "stand_value") != "stand_value":
+            return 0
+        return self.best_wood(b, x)
+
+    def best_wood(self, b, x):
+        payoffs = (self.wood_payoff(b, self.n + 1 + wait, x, self.n) for wait in range(12))
+        return max(0, *(self.alpha**wait * (payoff or 0) for wait, payoff in enumerate(payoffs)))
+
+    def after_burns(self, row):
+        """An inventory row as {state: hectares}, and its dead hectares likewise."""
+        land, dead = defaultdict(float), defaultdict(float)
+        is_roaded = "access" not in row or self.s["roading"][row["access"]] == 0
+        for x, area in self.stand(row).items():
+            burn = [{"share": 0}, *(b for b in self.s.get("burns", []) if self.selects(b, 1, x))][
+                -1
+            ]
+            killed = area * burn.get("share", 1)
+            land[x] += area - killed
+            to = x[1]
+            if killed and is_roaded:
+                dead[x] += killed * self.reached(0, x)
+                to = burn.get("becomes") or self.setting("regeneration", "after_fire", 1, x, to)
+                [to] = listed(to)
+            for timber, share in shares(to).items() if killed else ():
+                land[moved(x, timber, 0)] += killed * share
+        return land, dead
+
+    @cached_property
+    def opening_dead(self):
+        dead = defaultdict(float)
+        for row in self.s["inventory"]:
+            for x, area in self.after_burns(row)[1].items():
+                dead[x] += area
+        return dead
 
     def options(self, cause, t, x):
         """The ways to restart, each as {state: share}."""
@@ -197,6 +261,7 @@ class Land:
     def can_hold_land(self):
         """Every class of the strata that land is in, or can reach from any class of theirs."""
         reached, waiting = set(), [moved(x, i=0) for x in self.given]
+        waiting += [moved(x, i=0) for row in self.s["inventory"] for x in self.after_burns(row)[0]]
         while waiting:
             if (stratum := waiting.pop()) in reached:
                 continue
@@ -214,7 +279,7 @@ class Land:
         entering, unroaded = defaultdict(float), defaultdict(float)
         for row in self.s["inventory"]:
             roaded_in = self.s["roading"][row["access"]] if "access" in row else 0
-            lot = self.stand(row)
+            lot = self.after_burns(row)[0]
             for t in range(1, self.n + 2):
                 is_roaded = roaded_in == t - 1
                 for x, area in lot.items():
@@ -268,7 +333,10 @@ class Land:
         for x in self.states:
             payoff, treatments = self.payoff(t, x), self.treatments(t, x).values()
             survivors = arriving({self.older(x): 1})
-            left[x] = self.salvaged(t, x) * payoff, self.burn(t, x), restarts("fire", x), survivors
+            wood = self.salvaged(t, x) * payoff
+            if self.reached(t, x):
+                wood = self.burn(t, x) * self.reached(t, x) * self.alpha * self.best_wood(t, x)
+            left[x] = wood, self.burn(t, x), restarts("fire", x), survivors
             cuts = restarts("harvest", x) if self.cuttable(t, x) else []
             cleared[x] = [(payoff + planting, land) for planting, land in cuts]
             cleared[x] += [(a.payoff, arriving(a.to)) for a in treatments if a.restarts]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fireharvest.errors import Problem, ScenarioError
-from fireharvest.forest.arrays import Burns, Floats, Ints, Stratum, weighted_sum
+from fireharvest.forest.arrays import NO_MOVE, Burns, Floats, Ints, Move, Stratum, weighted_sum
 from fireharvest.forest.build.routes import RouteFinder, restarts_after
 from fireharvest.forest.rules import Grid
 from fireharvest.scenario.load import Scenario
@@ -50,17 +50,22 @@ class Burning:
         killed, lost = self.roaded * self.share, self.unroaded * self.share
         roaded, unroaded = self.roaded - killed, self.unroaded - lost
         unroaded[..., 0] += lost.sum(-1)
-        taken = self.route >= 0
-        by_route = np.bincount(self.route[taken], killed[taken])
-        for route, area in zip(self.finder.routes, by_route.tolist(), strict=True):
-            for stratum, share in route.shares.items():
-                roaded[self.finder.grid.index[stratum], 0] += area * share
-        return roaded, unroaded
+        return roaded + self._restart().forward(killed), unroaded
+
+    def _restart(self) -> Move:
+        index, classes = self.finder.grid.index, len(self.finder.grid.ages)
+        ways = [
+            (state, index[stratum] * classes, share)
+            for state in np.flatnonzero(self.route >= 0).tolist()
+            for stratum, share in self.finder.routes[self.route.flat[state]].shares.items()
+        ]
+        return Move(*map(np.array, zip(*ways, strict=True))) if ways else NO_MOVE
 
     def record(self, volume: Floats) -> Burns:
         standing = self.roaded + self.unroaded.sum(0)
         rows = np.unique(self.row[(standing > 0) & (self.row >= 0)]).tolist()
-        return Burns(self.share, standing * self.share, float(weighted_sum(standing, volume)), rows)
+        stock = float(weighted_sum(standing, volume))
+        return Burns(self.share, standing * self.share, self._restart(), stock, rows)
 
     def _refuse_choices(self, scenario: Scenario) -> None:
         problems: dict[int, Problem] = {}

@@ -29,6 +29,7 @@ from fireharvest.forest.build.opening import (
 )
 from fireharvest.forest.build.routes import RouteFinder
 from fireharvest.forest.build.stand_rules import Stands, stands
+from fireharvest.forest.build.unzoned_changes import refuse_unzoned_removals
 from fireharvest.forest.rules import Grid
 from fireharvest.forest.stand import best_stands
 from fireharvest.scenario.load import Scenario
@@ -105,6 +106,7 @@ def build_forest(scenario: Scenario) -> Forest:
     )
     forest = replace(forest, measures=[flow_measure(forest, settings.salvage.in_flow)])
     forest = with_limits(forest, settings.limits)
+    refuse_unzoned_removals(scenario, forest)
     if settings.objective == "steady_volume":
         return counting_volume(forest)
     if settings.terminal == "stand_value":

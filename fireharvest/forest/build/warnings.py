@@ -6,7 +6,9 @@ from fireharvest.errors import Problem
 from fireharvest.forest.arrays import Forest, weighted_sum
 from fireharvest.forest.build.classes import age_classes, longest_delay, rule_ages, selectors
 from fireharvest.forest.build.held_at_zero import locked_at_zero
+from fireharvest.forest.build.salvage_warnings import salvage_slips
 from fireharvest.forest.build.treatment_warnings import treatment_slips
+from fireharvest.forest.build.unzoned_changes import left_out_of_each
 from fireharvest.forest.dynamics import Land
 from fireharvest.forest.reach import reachable_states
 from fireharvest.forest.rules import Grid, selected_periods
@@ -18,15 +20,15 @@ from fireharvest.words import amount, listing, quoted, suggestion
 
 NOTABLE_GROWTH = 0.05
 NOTABLE_STOCK = 0.02
-FEW_BLANKS = 0.25  # of a limit's land
 
 
 def warnings_about(scenario: Scenario, forest: Forest) -> list[Problem]:
     """All of a scenario's warnings."""
     found = [*scenario.warnings, *_idle_rules(scenario, forest), *_too_few_classes(scenario)]
     found += [*_stray_curves(scenario, forest), *_stray_places(scenario)]
-    found += _left_out_of_each(scenario, forest)
+    found += left_out_of_each(scenario, forest)
     found += [*_moved_stock(scenario, forest), *treatment_slips(scenario, forest)]
+    found += salvage_slips(scenario, forest)
     if _can_be_cut(forest):
         found += locked_at_zero(scenario, forest)
     else:
@@ -60,6 +62,8 @@ def _moved_stock(scenario: Scenario, forest: Forest) -> Iterator[Problem]:
 def _idle_rules(scenario: Scenario, forest: Forest) -> Iterator[Problem]:
     grid = Grid.of(forest)
     for rule, path in selectors(scenario.settings):
+        if path[0] == "burns":  # they need land now, and have a warning of their own
+            continue
         if not len(grid.strata_of(rule)):
             reason = "no land is, or can become, of that type and region"
             reason += " in that zone" * bool(rule.zone)
@@ -87,18 +91,6 @@ def _stray_curves(scenario: Scenario, forest: Forest) -> Iterator[Problem]:
             ages = listing((f"{age:g}" for age in curves[name]), 4)
             message = f"no land is of this type, so its points at age {ages} count for nothing"
             yield scenario.problem(message + f"; {hint}" * bool(lacking), "volume_curves", name)
-
-
-def _left_out_of_each(scenario: Scenario, forest: Forest) -> Iterator[Problem]:
-    """A zone that covers nearly all of a limit's land was probably meant to cover all of it."""
-    grid, area = Grid.of(forest), Land.opening(forest).standing.sum(1)
-    for index, limit in enumerate(forest.limits):
-        for zone in (key for key in limit.each if key in forest.zones):
-            strata = grid.strata_of(limit)
-            blank = float(area[strata][grid.names[zone][strata] == ""].sum())
-            if 0 < blank < FEW_BLANKS * area[strata].sum():
-                message = f"{amount(blank)} ha have a blank {zone}, so this limit leaves them out"
-                yield scenario.problem(message, "limits", index, "each")
 
 
 def _stray_places(scenario: Scenario) -> Iterator[Problem]:

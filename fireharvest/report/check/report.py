@@ -13,6 +13,7 @@ from fireharvest.forest.reach import decided_states
 from fireharvest.forest.size import choose_method
 from fireharvest.report import parts
 from fireharvest.report.assumptions import assumptions
+from fireharvest.report.burns import burns_findings, burns_summary
 from fireharvest.report.check import fire_rates
 from fireharvest.report.check.opening_shares import OpeningShares
 from fireharvest.report.parts import (
@@ -68,6 +69,7 @@ class CheckReport(ScenarioReport):
             "unroaded_area": float(self.land[1].sum()),
             "growing_stock": float((self.land * self.forest.volume).sum()),
             "growing_stock_at_true_ages": self.forest.stock_at_true_ages,
+            **burns_summary(self.forest),
             **self.size,
         }
 
@@ -132,14 +134,15 @@ class CheckReport(ScenarioReport):
         summary = self.summary()
         rows = count(summary["inventory_rows"], "inventory row")
         in_classes, true = summary["growing_stock"], self.forest.stock_at_true_ages
-        moved = ""
+        moved, after = "", " after the burns" * bool(summary["killed_area"])
         if true and (change := round(in_classes / true - 1, 3)):
             moved = f": the classes {'add' if change > 0 else 'take off'} {abs(change):.1%}"
         return [
             f"The scenario is valid: {amount(summary['total_area'])} ha and "
-            f"{amount(summary['growing_stock'])} m3, from {rows}.",
+            f"{amount(summary['growing_stock'])} m3{after}, from {rows}.",
             f"Growing stock is {amount(in_classes)} m3 in age classes, and {amount(true)} m3 at "
             f"the stands' true ages{moved}.",
+            *burns_findings(self.forest),
             *self._shares.findings(),
             f"Model size: {count(summary['strata'], 'stratum', 'strata')}, "
             f"{count(summary['states'], 'area balance')} and "

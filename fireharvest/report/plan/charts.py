@@ -20,9 +20,9 @@ MOST_PANELS = 6
 def plan_charts(plan: "Plan", periods: Table) -> Iterator[Chart]:
     forest, x = plan.forest, periods["period"]
     period_label = parts.period_axis(forest)
-    series = [Series("Harvest", x, periods["harvest_volume"], "bar")]
-    note = ""
-    if periods["salvage_volume"].any():
+    salvages, note = periods["salvage_volume"].any(), ""
+    series = [Series("Green cut" if salvages else "Harvest", x, periods["harvest_volume"], "bar")]
+    if salvages:
         series.append(Series("Salvage", x, periods["salvage_volume"], "bar", 1))
         counts = "counts towards" if forest.measures[0].with_salvage else "is outside"
         note = f"Salvage {counts} the flow rule."

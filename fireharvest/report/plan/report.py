@@ -9,6 +9,7 @@ import numpy as np
 
 from fireharvest.forest.arrays import Floats, add_up, weighted_sum
 from fireharvest.report import parts
+from fireharvest.report.burns import burns_findings, burns_summary
 from fireharvest.report.constraints import binding_rows
 from fireharvest.report.parts import (
     DUST,
@@ -23,6 +24,7 @@ from fireharvest.report.parts import (
     text,
 )
 from fireharvest.report.plan.charts import plan_charts
+from fireharvest.report.plan.dead_wood import DeadWoodUse
 from fireharvest.report.plan.limits import Limits
 from fireharvest.report.plan.regeneration import regeneration_table, replanting_view
 from fireharvest.report.plan.treatments import Treatments
@@ -58,8 +60,12 @@ class SolvedReport(ScenarioReport):
         gap = f"{plan.gap:.2g}" if plan.gap >= 1e-12 else "under 1e-12"
         words = f"{plan.objective:,.1f} {self.measure}"
         if plan.forest.objective == "steady_volume":
-            salvages = plan.forest.measures[0].with_salvage and plan.forest.salvage_share.any()
-            words += f", the lowest cut{' with salvage' * bool(salvages)} of any period"
+            forest = plan.forest
+            salvages = forest.dead.slots or forest.salvage_share.any()
+            both = (
+                "sum of cut and salvage" if salvages and forest.measures[0].with_salvage else "cut"
+            )
+            words += f", the lowest {both} of any period"
             if (mean := self.penalties.sum() / plan.forest.periods) >= 0.05:
                 words += f", less penalties of {amount(mean)} a period"
         rough = " Until the gap closes, what binds and what it costs are only estimates."
@@ -83,19 +89,24 @@ class PlanReport(SolvedReport):
         self._limits = Limits(self.plan, self.measure)
         self._treatments = Treatments(self.plan)
         self._yields = Yields(self.plan)
+        self._dead = DeadWoodUse(self.plan)
+        self._sections = (self._dead, self._treatments, self._yields, self._limits)
 
     @staticmethod
     def tables_for(by: bool, ages: bool) -> tuple[str, ...]:
         extra = ("breakdown",) * by + ("age_structure",) * ages
-        return (*extra, "periods", "schedule", "regeneration", *OPTIONAL_TABLES)
+        return (*extra, "periods", "schedule", "regeneration", *OPTIONAL_TABLES, "dead_wood")
 
     def is_unused(self, name: str) -> bool:
+        if name == "dead_wood":
+            return self.scenario.settings.salvage.shelf_life is None
         return name in OPTIONAL_TABLES and not getattr(self.scenario.settings, name)
 
     def summary(self) -> Record:
         return super().summary() | {
             "terminal_present_value": float(self.present_values[-1]),
             "penalty_present_value": float(self.penalties.sum()),
+            **burns_summary(self.forest),
         }
 
     @cached_property
@@ -160,6 +171,10 @@ class PlanReport(SolvedReport):
     def yields(self) -> Table:
         return self._yields.table
 
+    @property
+    def dead_wood(self) -> Table:
+        return self._dead.table
+
     @cached_property
     def breakdown(self) -> Table:
         forest, kind = self.forest, self.by or "type"
@@ -187,16 +202,19 @@ class PlanReport(SolvedReport):
     def findings(self) -> list[str]:
         periods, forest = self.periods, self.forest
         yearly = periods["harvest_volume_per_year"]
-        found = [self._first_cut(), *self._treatments.findings()]
+        salvage = periods["salvage_volume"] / forest.period_years
+        found = [self._first_cut() + self._first_salvage(), *self._treatments.findings()]
         if forest.periods > 2:
+            beside = f" Salvage adds {amount(long_run(salvage))}." * bool(long_run(salvage))
             found.append(
                 f"The long-run cut is {amount(long_run(yearly))} m3 a year, "
-                "over the last third of the horizon."
+                f"over the last third of the horizon.{beside}"
             )
+        found += burns_findings(forest)
         if burnt := periods["burnt_area"].mean() / forest.period_years:
-            salvage = periods["salvage_volume"].mean() / forest.period_years
-            recovered = f", and salvage recovers a further {amount(salvage)} m3" * bool(salvage)
+            recovered = f", and salvage recovers {amount(salvage.mean())} m3" * bool(salvage.any())
             found.append(f"On average {amount(burnt)} ha burn a year{recovered}.")
+        found += self._dead.findings()
         found += self._limits.findings()
         return [*found, self.objective_sentence(), *self._no_slack()]
 
@@ -216,6 +234,18 @@ class PlanReport(SolvedReport):
             f"from {amount(area)} ha, and treatments take {amount(treated)} m3."
         )
 
+    def _first_salvage(self) -> str:
+        volume, years = self.periods["salvage_volume"][0], self.forest.period_years
+        if not volume:
+            return ""
+        yearly = f"{amount(volume / years)} a year"
+        if cut := self.periods["harvest_volume"][0]:
+            yearly += f", or {amount((cut + volume) / years)} with the cut"
+        if self.forest.dead.slots:
+            area = amount(self._dead.area[0].sum())
+            return f" Salvage {amount(volume)} m3 of dead wood from {area} ha: {yearly}."
+        return f" Salvage from its fires adds {amount(volume)} m3: {yearly}."
+
     def _no_slack(self) -> Iterator[str]:
         forest, rows = self.forest, self.plan.requirements
         is_steady = forest.objective == "steady_volume"
@@ -234,9 +264,10 @@ class PlanReport(SolvedReport):
     def views(self) -> Iterator[View]:
         if self.steps[0].harvest.any():
             yield self._cut_now()
+        yield from self._dead.views_of_now()
         yield from self._treatments.views_of_now()
         yield from self._trajectory()
-        for section in (self._treatments, self._yields, self._limits):
+        for section in self._sections:
             yield from section.views()
         if self.forest.routes.change_type:
             yield replanting_view(self.regeneration)
@@ -250,7 +281,7 @@ class PlanReport(SolvedReport):
 
     def charts(self) -> Iterator[Chart]:
         yield from plan_charts(self.plan, self.periods)
-        for section in (self._treatments, self._yields, self._limits):
+        for section in self._sections:
             yield from section.charts()
 
     def _cut_now(self) -> View:

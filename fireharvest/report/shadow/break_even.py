@@ -47,9 +47,8 @@ class BreakEven:
         earnings, dust = forest.by_tally(earnings) / forest.weights, DUST * forest.total_area
         is_shown = np.isin(np.arange(len(forest.strata)), self.strata)[:, None]
         for t in (t for t in self.periods if t < forest.periods and self.names):
-            options = step_back(
-                forest, t, prices.values[t + 1], earnings[:, t], prices.count_payoffs
-            )
+            later, dead = prices.values[t + 1], prices.dead_values[t + 1]
+            options = step_back(forest, t, later, earnings[:, t], prices.count_payoffs, dead)
             is_passed_over = forest.allowed(t)[1:] & (plan.course.steps[t].acted[1:] <= dust)
             is_passed_over &= is_shown & (plan.area[t] > dust)
             losses[t] = np.where(is_passed_over, options.best - options.acts[1:], np.nan)

@@ -14,10 +14,11 @@ from fireharvest.report.constraints import Constraints
 from fireharvest.report.parts import Chart, Series, Table, View, labels, numbers, text
 from fireharvest.report.plan.report import SolvedReport
 from fireharvest.report.shadow.break_even import BreakEven
+from fireharvest.report.shadow.dead_wood import DeadValues
 from fireharvest.report.shadow.fire_losses import FireLosses
 from fireharvest.words import amount, listing
 
-TABLES = ("shadow_values", "constraints", "fire_losses", "break_even")
+TABLES = ("shadow_values", "constraints", "fire_losses", "break_even", "dead_values")
 MOST_STRATA_IN_FULL = 3
 MOST_STRATA_LISTED = 80
 MOST_PERIODS = 6
@@ -37,9 +38,15 @@ class ShadowReport(SolvedReport):
         self._constraints = Constraints(*chosen)
         self._losses = FireLosses(*chosen, self.measure)
         self._break_even = BreakEven(*chosen, self.scenario.settings.treatments)
+        self._dead = DeadValues(*chosen)
+        self._sections = (self._constraints, self._dead, self._losses, self._break_even)
 
     def is_unused(self, name: str) -> bool:
-        uses = {"fire_losses": self.forest.burn.any(), "break_even": self.forest.actions[1:]}
+        uses = {
+            "fire_losses": self.forest.burn.any(),
+            "break_even": self.forest.actions[1:],
+            "dead_values": self.scenario.settings.salvage.shelf_life,
+        }
         return not uses.get(name, True)
 
     @cached_property
@@ -75,6 +82,10 @@ class ShadowReport(SolvedReport):
         return self._break_even.table
 
     @property
+    def dead_values(self) -> Table:
+        return self._dead.table
+
+    @property
     def _is_steady(self) -> bool:
         return self.forest.objective == "steady_volume"
 
@@ -95,7 +106,7 @@ class ShadowReport(SolvedReport):
                 f"In period {t + 1} the average roaded hectare{of} adds {amount(worth)}{unit} "
                 f"to the {whole}{against}."
             )
-        for section in (self._constraints, self._losses, self._break_even):
+        for section in self._sections:
             found += section.findings()
         return [*found, self.objective_sentence()]
 
@@ -109,7 +120,7 @@ class ShadowReport(SolvedReport):
             title = f"Worth of one more hectare, averaged over {len(self.shown):,} strata"
             yield self._by_age(title, *self._averages())
             yield self._by_stratum()
-        for section in (self._constraints, self._losses, self._break_even):
+        for section in self._sections:
             yield from section.views()
 
     def charts(self) -> Iterator[Chart]:
