@@ -63,11 +63,13 @@ class DeadValues:
     def findings(self) -> Iterator[str]:
         if len(self.held[0]):
             area, value = self.first["area"], self.first["value"]
-            yield (
-                f"In period {self.first['period'][0]} the average dead hectare adds "
-                f"{amount(np.average(value, weights=area))}{self.after_figure}, and the best "
-                f"{amount(value.max())}."
-            )
+            adds = "one more dead hectare adds nothing"
+            if value.round(6).any():
+                mean, best = amount(np.average(value, weights=area)), amount(value.max())
+                adds = (
+                    f"the average dead hectare adds {mean}{self.after_figure}, and the best {best}"
+                )
+            yield f"In period {self.first['period'][0]} {adds}."
         limits = enumerate(self.forest.limits) if self.forest.dead.slots else ()
         caps = [n for n, limit in limits if limit.treatment == [SALVAGE] and limit.max is not None]
         yield from map(self._capacity, caps[:MOST_NAMED])
