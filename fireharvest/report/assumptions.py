@@ -2,12 +2,18 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any
 
-from fireharvest.scenario.fire import FIRST_CALENDAR_YEAR, LEVEL_YEARS, FireRate, Variability
+from fireharvest.report.fire_settings import (
+    dead_wood_words,
+    fire_words,
+    level_words,
+    salvage_words,
+    variability_words,
+)
+from fireharvest.report.selections import described_rows, selection, with_rules
 from fireharvest.scenario.limits import Band, Counted, Flow, Limit
 from fireharvest.scenario.load import Scenario
-from fireharvest.scenario.salvage import Burn, SalvageSettings
+from fireharvest.scenario.salvage import Burn
 from fireharvest.scenario.schema import (
     GrowthSettings,
     HarvestSettings,
@@ -17,10 +23,7 @@ from fireharvest.scenario.schema import (
     Succession,
     Treatment,
 )
-from fireharvest.scenario.sections import Periods, Place, Selector
 from fireharvest.words import amount, count, listing, percent, years
-
-MOST_ROWS, MOST_RULES = 12, 5
 
 
 def assumptions(scenario: Scenario) -> Iterator[tuple[str, str]]:
@@ -38,20 +41,22 @@ def assumptions(scenario: Scenario) -> Iterator[tuple[str, str]]:
     yield "Ages", _ages(horizon)
     yield "Objective", _objective(settings)
     if (growth := settings.growth).rules or _growth(growth):
-        yield "Growth", _with_rules(_growth(growth) or "as on the curves", growth.rules, _growth)
+        yield "Growth", with_rules(_growth(growth) or "as on the curves", growth.rules, _growth)
     if settings.yields:
         yield "Named yields", listing(settings.yields)
     fire, harvest = settings.fire, settings.harvest
-    yield "Fire", _with_rules(_fire(fire) or "none", fire.rules, _fire)
+    yield "Fire", with_rules(fire_words(fire) or "none", fire.rules, fire_words)
     if fire.variability:
-        yield "Random fire", _variability(fire.variability, len(scenario.regions))
-        yield "Fire level", _level(fire.variability)
-    yield "Harvest", _with_rules(_harvest(harvest) or "allowed", harvest.rules, _harvest)
+        yield "Random fire", variability_words(fire.variability, len(scenario.regions))
+        yield "Fire level", level_words(fire.variability)
+    yield "Harvest", with_rules(_harvest(harvest) or "allowed", harvest.rules, _harvest)
     yield from _extensions(settings)
-    yield from _rows("Treatment", settings.treatments, partial(_treatment, settings.objective))
-    yield from _rows("Succession", settings.succession, _succession)
+    yield from described_rows(
+        "Treatment", settings.treatments, partial(_treatment, settings.objective)
+    )
+    yield from described_rows("Succession", settings.succession, _succession)
     yield "Flow", _flow(settings.flow, horizon.period_years)
-    yield from _rows("Limit", settings.limits, _limit)
+    yield from described_rows("Limit", settings.limits, _limit)
     ending = "its single-stand value" if settings.terminal == "stand_value" else "nothing"
     yield (
         "At the end",
@@ -79,94 +84,9 @@ def _objective(settings: Settings) -> str:
     return f"most {aim}, {discount if settings.discount_rate else 'not discounted'}"
 
 
-def _rows(
-    topic: str, rows: Sequence[Any], describe: Callable[[Any], str]
-) -> Iterator[tuple[str, str]]:
-    yield from ((topic, describe(row)) for row in rows[:MOST_ROWS])
-    if len(rows) > MOST_ROWS:
-        yield topic, f"and {len(rows) - MOST_ROWS:,} more"
-
-
-def _selection(selector: Place | Periods) -> list[str]:
-    chosen: list[tuple[str, Any]] = []
-    for key in Selector.model_fields:
-        value = getattr(selector, key, None)
-        chosen += value.items() if isinstance(value, dict) else [(key.replace("_", " "), value)]
-    return [
-        f"{key} {listing(value, 4) if isinstance(value, list) else f'{value:g}'}"
-        for key, value in chosen
-        if value is not None
-    ]
-
-
-def _with_rules(words: str, rules: Sequence[Any], describe: Callable[[Any], str]) -> str:
-    """The forest-wide setting, and a line for each exception."""
-    lines = []
-    for rule in rules[:MOST_RULES]:
-        where = "for " * bool(rule.region or rule.zone or rule.type) + ", ".join(_selection(rule))
-        lines.append(f"but {where or 'everywhere'}: {describe(rule) or 'no change'}")
-    if len(rules) > MOST_RULES:
-        lines.append(f"and {count(len(rules) - MOST_RULES, 'more rule')}")
-    return "\n".join([words, *lines])
-
-
 def _growth(growth: GrowthSettings) -> str:
     factor = [] if growth.factor is None else [f"{percent(growth.factor)} of the curves"]
     return ", ".join(factor + ([] if growth.delay is None else [f"{years(growth.delay)} late"]))
-
-
-def _variability(varies: Variability, regions: int) -> str:
-    if varies.annual_cv is not None:
-        tied = f"; regions are {percent(varies.region_correlation)} correlated" * (regions > 1)
-        spread = f"a coefficient of variation of {varies.annual_cv:g}"
-        return f"the area burnt in a year has {spread}{tied}"
-    if not varies.outcomes:
-        return "a period burns exactly the average of its level"
-    lines = [
-        ", ".join([f"{o.times:g} times, with a chance of {percent(o.probability)}", *_selection(o)])
-        for o in varies.outcomes[:MOST_ROWS]
-    ]
-    if len(varies.outcomes) > MOST_ROWS:
-        lines.append(f"and {count(len(varies.outcomes) - MOST_ROWS, 'more outcome')}")
-    return "\n".join(["a period burns a multiple of its average:", *lines])
-
-
-def _level(varies: Variability) -> str:
-    if not varies.has_level:
-        return "none: the mean rate is taken as known"
-    lasts = f"lasts {years(varies.level_years or LEVEL_YEARS)} on average"
-    if varies.level_cv:
-        spread = f"has a standard deviation of {varies.level_cv:g}"
-        return f"a multiple of the rate that {spread}, and {lasts}"
-    lines = [
-        f"{row.times:g} times, with a chance of {percent(row.probability)}" for row in varies.levels
-    ]
-    if len(lines) > MOST_ROWS:
-        lines[MOST_ROWS:] = [f"and {count(len(lines) - MOST_ROWS, 'more level')}"]
-    return "\n".join([f"a multiple of the rate that {lasts}:", *lines])
-
-
-def _fire(fire: FireRate) -> str:
-    return "; ".join(filter(None, [_rate(fire), "" if fire.trend is None else _trend(fire.trend)]))
-
-
-def _trend(trend: dict[float, float]) -> str:
-    def when(year: float) -> str:
-        if year >= FIRST_CALENDAR_YEAR:
-            return f"in {year:g}"
-        return f"after {years(year)}" if year else "at the start"
-
-    points = listing((f"{to:g} times {when(year)}" for year, to in sorted(trend.items())), 6)
-    return f"a trend takes the rate to {points}" if trend else "no trend"
-
-
-def _rate(fire: FireRate) -> str:
-    if fire.return_interval:
-        return f"returns every {fire.return_interval:g} years on average"
-    rates = (("year", fire.annual_rate), ("period", fire.period_rate))
-    return "".join(
-        f"burns {percent(rate)} of the land a {span}" for span, rate in rates if rate is not None
-    )
 
 
 def _harvest(harvest: HarvestSettings) -> str:
@@ -186,30 +106,9 @@ def _harvest(harvest: HarvestSettings) -> str:
     return ", ".join(parts)
 
 
-def _salvage(salvage: SalvageSettings) -> str:
-    return "" if salvage.fraction is None else f"{percent(salvage.fraction)} of burnt volume"
-
-
-def _dead_wood(salvage: SalvageSettings) -> str:
-    words = []
-    if salvage.fraction is not None:
-        words.append(f"{percent(salvage.fraction)} of the burnt area can be reached")
-    if life := salvage.shelf_life:
-        points = [
-            f"{percent(share)} {f'after {years(year)}' if year else 'at first'}"
-            for year, share in sorted(({0.0: 1.0} | life).items())
-        ]
-        words.append(
-            f"wood keeps {listing(points, 6)}{', and then nothing' * bool(life[max(life)])}"
-        )
-    if salvage.cost is not None:
-        words.append(f"salvage costs a further {amount(salvage.cost)} per ha")
-    return "; ".join(words)
-
-
 def _burn(row: Burn) -> str:
     restarts = "".join(f", and {words}" for words in _conversion(row.becomes, 0) if row.becomes)
-    return f"for {', '.join(_selection(row)) or 'all land'}: {percent(row.share)} burnt{restarts}"
+    return f"for {', '.join(selection(row)) or 'all land'}: {percent(row.share)} burnt{restarts}"
 
 
 def _restarts(regeneration: RegenerationSettings, default: Sequence[str] = ()) -> str:
@@ -225,13 +124,13 @@ def _restarts(regeneration: RegenerationSettings, default: Sequence[str] = ()) -
 
 def _extensions(settings: Settings) -> Iterator[tuple[str, str]]:
     salvage, regeneration = settings.salvage, settings.regeneration
-    yield from _rows("Burn", settings.burns, _burn)
+    yield from described_rows("Burn", settings.burns, _burn)
     if salvage.shelf_life or salvage.fraction or salvage.rules:
-        describe = _dead_wood if salvage.shelf_life else _salvage
-        yield "Salvage", _with_rules(describe(salvage) or "none", salvage.rules, describe)
+        describe = dead_wood_words if salvage.shelf_life else salvage_words
+        yield "Salvage", with_rules(describe(salvage) or "none", salvage.rules, describe)
         yield "Salvaged wood", f"{'counts in' if salvage.in_flow else 'is extra to'} the flow"
     usual = _restarts(regeneration, ["its own type"])
-    yield "Regeneration", _with_rules(usual, regeneration.rules, _restarts)
+    yield "Regeneration", with_rules(usual, regeneration.rules, _restarts)
     costs = [
         f"{name} {amount(r.harvest_cost)}" for name, r in settings.regions.items() if r.harvest_cost
     ]
@@ -261,7 +160,7 @@ def _conversion(becomes: dict[str, float] | None, new_age: float | None) -> list
 
 
 def _treatment(objective: str, row: Treatment) -> str:
-    where = _selection(row) + [f"from {row.min_volume:g} m3/ha"] * bool(row.min_volume)
+    where = selection(row) + [f"from {row.min_volume:g} m3/ha"] * bool(row.min_volume)
     effects = _conversion(row.becomes, row.new_age)
     if isinstance(row.removes, str):
         effects.append("takes the difference in volume")
@@ -275,7 +174,7 @@ def _treatment(objective: str, row: Treatment) -> str:
 
 def _succession(row: Succession) -> str:
     change = " ".join([f"{percent(row.share)} a period", *_conversion(row.becomes, row.new_age)])
-    return f"for {', '.join(_selection(row)) or 'all land'}: {change if row.share else 'none'}"
+    return f"for {', '.join(selection(row)) or 'all land'}: {change if row.share else 'none'}"
 
 
 def _band(band: Band, first: str, last: str) -> str:
@@ -298,7 +197,7 @@ def _flow(flow: Flow, period_years: float) -> str:
 def _counted(counted: Counted) -> list[str]:
     words = [f"yield {counted.yield_name}"] * bool(counted.yield_name)
     words += [f"treatment {listing(counted.treatment, 4)}"] if counted.treatment else []
-    return words + _selection(counted)
+    return words + selection(counted)
 
 
 def _between(least: float | None, most: float | None, write: Callable[[float], str]) -> str:

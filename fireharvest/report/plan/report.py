@@ -25,6 +25,7 @@ from fireharvest.report.parts import (
 )
 from fireharvest.report.plan.charts import plan_charts
 from fireharvest.report.plan.dead_wood import DeadWoodUse
+from fireharvest.report.plan.headline import first_period
 from fireharvest.report.plan.limits import Limits
 from fireharvest.report.plan.regeneration import regeneration_table, replanting_view
 from fireharvest.report.plan.treatments import Treatments
@@ -203,7 +204,10 @@ class PlanReport(SolvedReport):
         periods, forest = self.periods, self.forest
         yearly = periods["harvest_volume_per_year"]
         salvage = periods["salvage_volume"] / forest.period_years
-        found = [self._first_cut() + self._first_salvage(), *self._treatments.findings()]
+        found = [
+            first_period(self.scenario, self.forest, self.steps[0]),
+            *self._treatments.findings(),
+        ]
         if forest.periods > 2:
             beside = f" Salvage adds {amount(long_run(salvage))}." * bool(long_run(salvage))
             found.append(
@@ -217,34 +221,6 @@ class PlanReport(SolvedReport):
         found += self._dead.findings()
         found += self._limits.findings()
         return [*found, self.objective_sentence(), *self._no_slack()]
-
-    def _first_cut(self) -> str:
-        volume, area = self.periods["harvest_volume"][0], self.periods["harvest_area"][0]
-        if not volume:
-            return (
-                f"Cut {f'{amount(area)} ha, with no volume,' if area else 'nothing'} in period 1."
-            )
-        when = f"in period 1 (years {parts.year_spans(self.scenario)[0]})"
-        yearly = f"{amount(volume / self.forest.period_years)} m3 a year"
-        if not (treated := self._treatments.volume[0].sum()):
-            return f"Cut {amount(volume)} m3 from {amount(area)} ha {when}: {yearly}."
-        cleared = float(weighted_sum(self.harvest[0], self.forest.volume))
-        return (
-            f"Cut {amount(volume)} m3 {when}: {yearly}. Clear-cuts take {amount(cleared)} m3 "
-            f"from {amount(area)} ha, and treatments take {amount(treated)} m3."
-        )
-
-    def _first_salvage(self) -> str:
-        volume, years = self.periods["salvage_volume"][0], self.forest.period_years
-        if not volume:
-            return ""
-        yearly = f"{amount(volume / years)} a year"
-        if cut := self.periods["harvest_volume"][0]:
-            yearly += f", or {amount((cut + volume) / years)} with the cut"
-        if self.forest.dead.slots:
-            area = amount(self._dead.area[0].sum())
-            return f" Salvage {amount(volume)} m3 of dead wood from {area} ha: {yearly}."
-        return f" Salvage from its fires adds {amount(volume)} m3: {yearly}."
 
     def _no_slack(self) -> Iterator[str]:
         forest, rows = self.forest, self.plan.requirements
