@@ -131,10 +131,10 @@ class ComparisonReport(Report):
         for span in SPANS[:2] if len(self.solved) > 1 else ():
             cuts, salvage = (table[f"{span}_{kind}_per_year"] for kind in KINDS[1:])
             low, high = int(np.nanargmin(cuts)), int(np.nanargmax(cuts))
-            found.append(
-                f"The {span.replace('_', '-')} cut ranges from {amount(cuts[low])} m3 a year "
-                f"(run {low + 1}) to {amount(cuts[high])} (run {high + 1})."
-            )
+            least, most = amount(cuts[low]), amount(cuts[high])
+            words = f"ranges from {least} m3 a year (run {low + 1}) to {most} (run {high + 1})"
+            words = f"is {most} m3 a year in every run" if least == most else words
+            found.append(f"The {span.replace('_', '-')} cut {words}.")
             if np.nanmax(salvage):
                 least, most = (amount(pick(salvage)) for pick in (np.nanmin, np.nanmax))
                 found[-1] += (

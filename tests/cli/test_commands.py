@@ -115,7 +115,7 @@ def test_a_headline_says_what_its_figure_covers():
     assert "hectare of slope / spruce adds" in sentences(
         "shadow-values", example("everything"), *chosen
     )
-    assert "first cut, with salvage, ranges" in sentences(
+    assert "first cut is 245,448 m3 a year in every run. Salvage adds from 0 to" in sentences(
         "compare", example("base"), "--vary", "salvage.fraction=0,25%", "-j", 1
     )
     assert "forbid" not in sentences("stand", example("base"))
