@@ -72,7 +72,6 @@ def hedge(
     cautions = [Caution(harvest, cover) for harvest in options.multiples(caution, "caution")]
     futures = None if futures is None else options.whole(futures, "futures", 2, MOST_FUTURES)
     policy.refuse_foresight(scenario := _loaded(scenario))
-    _refuse_shelf_life(scenario)
     fires, hedges = _fires(scenario, seed), []
     with _workers(jobs, scheduler) as workers:
         plan = solve_with_progress(fires.forest)

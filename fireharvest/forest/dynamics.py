@@ -277,14 +277,17 @@ def count_expected(
     acted: Floats,
     exposed: Floats,
     salvage: Floats | None = None,
+    burn: Floats | None = None,
 ) -> None:
-    """Fill in a period's totals before its fire. A fixed share of salvage counts at its average."""
+    """Fill in a period's totals before its fire. A fixed share of salvage counts as if `burn`
+    burnt, which by default is the average."""
     if period == forest.periods:
         measure(forest, period, totals, land.standing)
     elif forest.dead.slots:
         measure(forest, period, totals, land.standing, acted, salvage=salvage)
     else:
-        salvaged = exposed * (forest.burn[period] * forest.salvage_share[period])
+        burn = forest.burn[period] if burn is None else burn
+        salvaged = exposed * (burn * forest.salvage_share[period])
         measure(forest, period, totals, land.standing, acted, salvaged)
 
 

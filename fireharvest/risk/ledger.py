@@ -17,7 +17,7 @@ class Ledger:
     """Every array has a first axis of futures. The loop fills it in as the periods pass."""
 
     totals: Floats  # (futures, totals) as they really were
-    expected: Floats  # with the salvage of an average fire; the same array if none is in the flow
+    expected: Floats  # with the salvage of the expected fire; the same array if none is in the flow
     payoffs: Floats  # (futures, N+1) not discounted, and before any penalty
     final_stock: Floats  # m3
     series: dict[str, Floats] = field(default_factory=dict)  # (futures, N), named as in the tables
@@ -32,11 +32,19 @@ class Ledger:
         expected = totals.copy() if counts_average_salvage(forest) else totals
         return cls(totals, expected, np.zeros((futures, forest.periods + 1)), np.zeros(futures))
 
-    def record(self, forest: Forest, period: int, step: Step, burn: Floats | None) -> None:
+    def record(
+        self,
+        forest: Forest,
+        period: int,
+        step: Step,
+        burn: Floats | None,
+        expected_burn: Floats | None,
+    ) -> None:
         """The step has filled in `totals`. The series are kept only if the `burn` is given."""
         self.payoffs[:, period] = step.payoff
         if self.expected is not self.totals:
-            count_expected(forest, period, self.expected, step.before, step.acted, step.exposed)
+            areas = (step.before, step.acted, step.exposed)
+            count_expected(forest, period, self.expected, *areas, burn=expected_burn)
             removed = slice(forest.removal_total(0), None)
             self.expected[:, removed] = self.totals[:, removed]
         figures = {} if burn is None else step.figures(forest, period, burn)

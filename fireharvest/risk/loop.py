@@ -25,6 +25,7 @@ class Acts(NamedTuple):
 
     acted: Floats  # (futures, A, S, k) ha to cut and treat
     salvage: Floats | None = None  # (futures, D, S, k) dead ha to take, if any
+    expected_burn: Floats | None = None  # (futures, S, k) if it expects other than average fire
 
 
 class Policy:
@@ -80,7 +81,7 @@ def follow(policy: Policy, fires: list[Fire], in_detail: bool = True) -> Ledger:
         mix, removing = policy.settle(t, land, acts, fire, ledger)
         burn, totals = fire.burn, ledger.totals
         step = step_forward(forest, t, land, acts.acted, mix, removing, totals, burn, acts.salvage)
-        ledger.record(forest, t, step, burn if in_detail else None)
+        ledger.record(forest, t, step, burn if in_detail else None, acts.expected_burn)
         land = step.after
     ledger.close(forest, land)
     policy.look_back(fires, ledger)

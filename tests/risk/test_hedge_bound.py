@@ -16,6 +16,7 @@ from fireharvest.solver.highs import Highs, Status
 from tests.support.commands import ROOT, data, example, run, sets, write
 from tests.support.random_fires import scenario_with_outcomes
 from tests.support.reference import numbers
+from tests.support.sweeps import seeds
 from tests.support.whole_tree import WholeTree
 
 STOCFOR3 = ROOT / "tests/fixtures/hedge/stocfor3.yaml"
@@ -48,9 +49,28 @@ def test_netlib_stocfor3():
     assert result["first_cut_mean_fire"] == approx(6_271_711, rel=1e-6)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(
+    ("name", "changes", "best"),
+    [
+        ("drift/levels", (), 2_995_424.0),
+        ("drift/levels", ("fire.variability.level_years=1e-9",), 3_011_799.6),
+        ("salvage/random", (), 2_340_732.6),
+    ],
+)
+def test_known_answers(name, changes, best):
+    path = ROOT / f"tests/fixtures/{name}.yaml"
+    result = hedged(path, *sets(*changes), "--gap", 1e-4, "--futures", 1024)
+    assert result["is_exact"]
+    assert [result["objective"], result["bound"]] == approx([best] * 2, rel=1e-4)
+    assert result["objective"] - 0.05 <= best <= result["bound"] + 0.05
+
+
+@pytest.mark.parametrize("seed", seeds(SEEDS, 8))
 def test_the_whole_tree_lies_between_the_policy_and_the_bound(seed):
-    scenario = scenario_with_outcomes(seed)
+    check_against_the_whole_tree(scenario_with_outcomes(seed))
+
+
+def check_against_the_whole_tree(scenario):
     result = hedged(scenario, "--gap", 1e-6)
     best = WholeTree(scenario, result["prices"]).best()
     rounding = 1e-8 * abs(best)
@@ -181,8 +201,8 @@ def test_each_class_burns_at_its_own_mean_in_a_band(halvings):
     fires = fires_of("everything", {"land_changes": None, "fire.variability.region_correlation": 1})
     [bands] = bands_of(fires, halvings)
     assert len(np.unique(fires.forest.burn[0])) > 1
-    assert len(bands.probability) == 7 << halvings
-    ends, within = np.array([0, *bands.edges, 1]), (np.arange(2000) + 0.5) / 2000
+    assert len(bands) == 7 << halvings
+    ends, within = np.array([0, *bands.ends]), (np.arange(2000) + 0.5) / 2000
     for low, high, burn in zip(ends, ends[1:], bands.burn, strict=False):
         quantiles = np.repeat(low + (high - low) * within[:, None], fires.regions, 1)
         assert burn == approx(fires.burn(0, quantiles).mean(0), rel=2e-4)
@@ -193,9 +213,9 @@ def test_regions_that_burn_apart_are_banded_from_a_sample():
     fires = fires_of("cost-regions", apart)
     [bands] = bands_of(fires)
     shares, drawn = bands.burn[..., 0], fires.burn(0, fires.quantiles(range(4000))[:, 0])[..., 0]
-    assert bands.probability @ shares == approx(drawn.mean(0), rel=0.03)
-    assert bands.probability @ shares == approx(1 - 0.99**20)
-    spread = np.cov(shares.T, aweights=bands.probability, bias=True)
+    assert bands.within @ shares == approx(drawn.mean(0), rel=0.03)
+    assert bands.within @ shares == approx(1 - 0.99**20)
+    spread = np.cov(shares.T, aweights=bands.within, bias=True)
     assert (np.diag(spread) < drawn.var(0)).all()  # a band's mean hides the spread within it
     assert np.trace(spread) > 0.5 * drawn.var(0).sum()
 

@@ -10,7 +10,6 @@ import numpy as np
 from fireharvest.forest.arrays import Floats, add_up
 from fireharvest.forest.dynamics import act
 from fireharvest.forest.recursion import standing_value
-from fireharvest.risk.hedge.bands import Bands
 from fireharvest.risk.hedge.forward import Committed, Decider
 from fireharvest.risk.hedge.planes import Plane, Planes
 from fireharvest.risk.hedge.stage import Stage
@@ -21,43 +20,42 @@ from fireharvest.risk.hedge.worth import Outlook, Slopes, Worth, as_state, befor
 def worth(planes: Planes, solution: Solution) -> Worth:
     """An upper bound on a stage's optimum from any state, which is exact at each node's own."""
     stage, forest = planes.stage, planes.stage.forest
-    used = np.flatnonzero(solution.weights.any(0))
-    vectors = solution.weights[:, used] @ planes.slope[used]
-    later = Slopes.of(stage, vectors + planes.cover.earned(solution.cover_duals))
+    vectors = planes.cover.earned(solution.cover_duals)
+    for level in np.unique(solution.level).tolist():
+        weights = solution.weights[at := solution.level == level]
+        used = np.flatnonzero(weights.any(0))
+        vectors[at] += weights[:, used] @ planes.slope[used, level]
+    later = Slopes.of(stage, vectors)
     prices = later.prices + stage.prices(solution.duals)
-    roaded = stage.values(prices, later.hold, later.restart, count_payoffs=True).max(1)
-    for at in stage.removal:
-        state = (slice(None), forest.removals[at].stratum, forest.removals[at].age_class)
-        roaded[state] = np.maximum(roaded[state], prices[:, forest.removal_total(at)])
+    roaded, dead = (each.max(1) for each in stage.values(prices, solution.level, later, True))
+    for n in stage.removal:
+        state = (slice(None), forest.removals[n].stratum, forest.removals[n].age_class)
+        roaded[state] = np.maximum(roaded[state], prices[:, forest.removal_total(n)])
     unroaded = later.unroaded
     if unroaded.size:
         standing = standing_value(forest, forest.by_tally(prices)[..., stage.period])
         unroaded = unroaded + standing[:, None]
-    return Worth(roaded, unroaded, prices, later.constant - solution.duals @ stage.rows.floor)
+    return Worth(roaded, dead, unroaded, prices, later.constant - solution.duals @ stage.rows.floor)
 
 
-def outlook(
-    stage: Stage, following: Decider, bands: Bands, committed: Committed
-) -> tuple[Outlook, Solution]:
+def outlook(stage: Stage, following: Decider, committed: Committed) -> tuple[Outlook, Solution]:
     """For each band, from the next stage's solution after that fire."""
-    burn = bands.burn
-    arrival = committed.only(np.zeros(len(burn), np.intp)).arrival(stage.forest, burn)
-    solution = following.solve(arrival)
+    bands, burn = stage.bands, stage.bands.burn
+    in_each = committed.only(np.zeros(len(bands), np.intp))
+    solution = following.solve(in_each.arrival(stage.forest, burn, bands.level))
     return before_fire(stage, worth(following.planes, solution), burn), solution
 
 
-def new_plane(
-    planes: Planes, following: Decider, bands: Bands, committed: Committed
-) -> tuple[Plane, Floats]:
-    """The mean outlook, and the state at which it was made."""
-    stage, cover, land = planes.stage, planes.cover, committed.land
-    seen, solution = outlook(stage, following, bands, committed)
-    paid_here = cover.earned(cover.weight * solution.duals[None, cover.band, cover.row])
-    slope = bands.probability @ seen.slope - paid_here[0]
+def new_plane(planes: Planes, following: Decider, committed: Committed) -> tuple[Plane, Floats]:
+    """The mean outlook, and the state at which it was made. The same bands serve every level."""
+    stage, cover, land, bands = planes.stage, planes.cover, committed.land, planes.stage.bands
+    seen, solution = outlook(stage, following, committed)
+    paid_here = cover.earned(cover.weight * solution.duals[cover.band, cover.row])
+    slope = bands.probability @ seen.slope - paid_here
 
     exposed, cleared = act(stage.forest, stage.period, land.roaded, committed.acted)
-    state = as_state(exposed, cleared, land.unroaded, committed.totals[:, stage.carried])[0]
-    heights = seen.slope @ state
+    dead, carried = land.dead - committed.salvage, committed.totals[:, stage.carried]
+    state = as_state(exposed, cleared, dead, land.unroaded, carried)[0]
     lost = (seen.loss * np.concatenate([exposed, land.unroaded[0]])).sum(1)
     loss = add_up(bands.rates.group, lost, len(bands.rates.mean))
-    return Plane(slope, heights - bands.probability @ heights, loss), state
+    return Plane(slope, seen.slope @ state, loss), state

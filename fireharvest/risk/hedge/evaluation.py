@@ -11,7 +11,6 @@ from scipy.special import stdtrit
 from fireharvest.fire.law import Fire
 from fireharvest.forest.arrays import Floats
 from fireharvest.progress import Update
-from fireharvest.risk.hedge.bands import Bands
 from fireharvest.risk.hedge.forward import Hedging
 from fireharvest.risk.hedge.planes import Planes
 from fireharvest.risk.hedge.stage_lp import Solution, StageLp
@@ -78,16 +77,16 @@ class Evaluation:
 
 
 def takes_every_path(training: Training, futures: int) -> bool:
-    paths = math.prod(len(bands.probability) for bands in training.bands)
+    paths = math.prod(map(len, training.bands))
     most = min(max(futures, FEW_PATHS), max(MOST_CELLS // training.forest.volume.size, 1))
     return paths <= most and all(bands.is_exact for bands in training.bands)
 
 
 def evaluate(training: Training, sample: Sample, progress: Update) -> Evaluation:
-    policy = (training.planes, training.first, training.bands)
+    policy = (training.planes, training.first)
     if takes_every_path(training, sample.count):
         fires, weights = every_path(training)
-        steady = Hedging(training.deciders, training.first, training.bands)
+        steady = Hedging(training.deciders, training.first)
         ledger = follow(steady if training.is_steady else _afresh(*policy), fires)
     else:
         batch, weights = FUTURES_PER_BATCH, None
@@ -97,15 +96,18 @@ def evaluate(training: Training, sample: Sample, progress: Update) -> Evaluation
 
 def every_path(training: Training) -> tuple[list[Fire], Floats]:
     """The fires of the whole tree, and the probability of each path."""
-    chances = [bands.probability for bands in training.bands]
-    paths = np.array(list(product(*(range(len(chance)) for chance in chances)))).T
-    middles = [
-        (chance.cumsum() - chance / 2)[at] for chance, at in zip(chances, paths, strict=True)
-    ]
-    weights = np.prod([chance[at] for chance, at in zip(chances, paths, strict=True)], 0)
-    quantiles = np.repeat(np.transpose(middles)[..., None], training.fires.regions, -1)
-    return training.fires.at(quantiles), weights
+    paths = np.array(list(product(*(range(len(bands)) for bands in training.bands))))
+    weights, level = np.ones(len(paths)), np.zeros(len(paths), np.intp)
+    levels, middles = np.zeros(paths.shape, np.intp), np.zeros(paths.shape)
+    for t, (bands, band) in enumerate(zip(training.bands, paths.T, strict=True)):
+        assert bands.ends is not None
+        weights *= bands.probability[level, band]
+        level = levels[:, t] = bands.level[band]
+        middles[:, t] = (bands.ends - bands.within / 2)[band] - level
+    quantiles = np.repeat(middles[..., None], training.fires.regions, -1)
+    can_happen = weights > 0
+    return training.fires.at(quantiles[can_happen], levels[can_happen]), weights[can_happen]
 
 
-def _afresh(planes: list[Planes], first: Solution, bands: list[Bands]) -> Hedging:
-    return Hedging([StageLp(of_stage.borrowed()) for of_stage in planes], first, bands)
+def _afresh(planes: list[Planes], first: Solution) -> Hedging:
+    return Hedging([StageLp(of_stage.borrowed()) for of_stage in planes], first)

@@ -1,6 +1,7 @@
 """What is known of the future, as planes that lie above its expected worth.
 
-A plane is linear in the state after a stage's decision and before its fire.
+A plane is linear in the state after a stage's decision and before its fire. It has a slope for
+each level that the last fire may have had.
 """
 
 from copy import copy
@@ -20,42 +21,49 @@ MOST_NUMBERS = 30_000_000  # in the planes of all stages
 
 @dataclass(frozen=True)
 class Plane:
-    slope: Floats  # (size,)
+    slope: Floats  # (L, size)
     # Where it was made, how the worth depended on the period's fire. This tells luck from skill.
-    swing: Floats  # (B,) in each band, less the mean
+    height: Floats  # (B,) in each band
     loss: Floats  # (B, G) within each band, for each unit of a group's burnt share
 
 
 class Planes:
     """One stage's planes. When there are too many, a new one replaces the one longest idle."""
 
-    def __init__(self, stage: Stage, following: Stage, bands: Bands) -> None:
-        forest, size = stage.forest, state_size(stage)
-        self.stage, self.cover = stage, NextCover.of(stage, following, bands)
-        room = MOST_NUMBERS // (forest.periods * (size + stage.count))
+    def __init__(self, stage: Stage, following: Stage) -> None:
+        forest, size, (levels, bands) = (
+            stage.forest,
+            state_size(stage),
+            stage.bands.probability.shape,
+        )
+        self.stage, self.cover = stage, NextCover.of(stage, following)
+        room = MOST_NUMBERS // (forest.periods * levels * (size + stage.count))
         self.most = min(max(room, FEWEST_PLANES), MOST_PLANES)
         known = int(stage.is_last)  # nothing follows the last stage: one plane, of zeros
-        shape = bands.shares.shape
-        self.slope = np.zeros((known, size))
-        self.coefficients = np.zeros((known, stage.count))  # on the stage's columns
-        self.swing, self.loss = np.zeros((known, shape[0])), np.zeros((known, *shape))
-        self.last_used = np.zeros(known, np.intp)
+        self.slope = np.zeros((known, levels, size))
+        self.coefficients = np.zeros((known, levels, stage.count))  # on the stage's columns
+        self.height, self.loss = (
+            np.zeros((known, bands)),
+            np.zeros((known, *stage.bands.shares.shape)),
+        )
+        self.last_used = np.zeros((known, levels), np.intp)
 
     def __len__(self) -> int:
         return len(self.slope)
 
     def add(self, plane: Plane) -> int:
         """Its position."""
+        levels = np.arange(len(plane.slope))
         parts = {
             **vars(plane),
-            "coefficients": Slopes.of(self.stage, plane.slope[None]).on_columns(self.stage)[0],
-            "last_used": self.last_used.max(initial=0),
+            "coefficients": Slopes.of(self.stage, plane.slope).on_columns(self.stage, levels),
+            "last_used": np.full(len(levels), self.last_used.max(initial=0)),
         }
         if len(self) < self.most:
             for name, part in parts.items():
                 setattr(self, name, np.concatenate([getattr(self, name), [part]]))
             return len(self) - 1
-        at = int(self.last_used.argmin())
+        at = int(self.last_used.max(1).argmin())
         for name, part in parts.items():
             getattr(self, name)[at] = part
         return at
@@ -66,12 +74,14 @@ class Planes:
         borrowed.last_used = self.last_used.copy()
         return borrowed
 
-    def change_bands(self, following: Stage, old: Bands, new: Bands) -> None:
-        """Of how each plane moves with the fire, only the straight line carries over."""
-        self.cover = NextCover.of(self.stage, following, new)
-        loss = old.probability @ self.loss
-        self.swing = loss @ (new.rates.mean - new.shares).T
-        self.loss = np.repeat(loss[:, None], len(new.probability), 1)
+    def change_bands(self, following: Stage, new: Bands) -> None:
+        """Of how each plane moves with the fire, only a line at each level carries over."""
+        old, self.stage.bands = self.stage.bands, new
+        self.cover = NextCover.of(self.stage, following)
+        alike = (new.level[:, None] == old.level) * old.within
+        self.loss = alike @ self.loss
+        beyond = new.shares - new.means[new.level]
+        self.height = self.height @ alike.T - (self.loss * beyond).sum(-1)
 
-    def use(self, positions: Ints) -> None:
-        self.last_used[positions] = self.last_used.max() + 1
+    def use(self, positions: Ints, level: int) -> None:
+        self.last_used[positions, level] = self.last_used.max() + 1

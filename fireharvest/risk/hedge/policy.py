@@ -13,11 +13,11 @@ from fireharvest.forest.dynamics import as_shares
 from fireharvest.forest.recursion import look_ahead
 from fireharvest.risk.hedge.backward import outlook
 from fireharvest.risk.hedge.evaluation import Evaluation, every_path
-from fireharvest.risk.hedge.forward import Committed, opening
+from fireharvest.risk.hedge.forward import Committed, acts_of, opening
 from fireharvest.risk.hedge.prices import Caution, priced
 from fireharvest.risk.hedge.stopping import Goal, train
 from fireharvest.risk.hedge.training import Round, Training
-from fireharvest.risk.ledger import Outcome
+from fireharvest.risk.ledger import Outcome, counts_average_salvage
 from fireharvest.risk.loop import FixedShares, Sample, follow
 from fireharvest.scenario.load import Scenario
 from fireharvest.solver.plan import Plan
@@ -40,6 +40,8 @@ class Hedge:
     rounds: list[Round]
     # Period 1, per hectare and in its own money. Land is roaded first, and then each unroaded lot.
     acts: Floats  # (A, S, k) share of each class that is given each action
+    salvage: Floats  # (D, S, k) share of the dead hectares that is salvaged
+    dead_values: Floats  # (D, S, k) their shadow values
     values: Floats  # (1 + lots, S, k) shadow values
     fire_loss: Floats  # (1 + lots, S, k) worth if it survives the period, less worth if it burns
 
@@ -57,21 +59,24 @@ def hedge(plan: Plan, fires: Fires, caution: Caution, goal: Goal, workers: Worke
         uncut = Sample(fires, len(ledger), workers).without_cutting(forest, plan.policy.mix)
     else:
         uncut = follow(FixedShares(forest, plan.policy.mix), every_path(training)[0])
+    at_average = counts_average_salvage(forest)
     return Hedge(
         plan=plan,
         caution=caution,
         rows=training.rows,
         goal=goal,
         outcome=Outcome(
-            forest, plan.requirements, fires, plan.course, ledger, uncut, True, weights
+            forest, plan.requirements, fires, plan.course, ledger, uncut, at_average, weights
         ),
         status=verdict.status,
         bound=training.bound,
-        bound_is_sampled=any(bands.edges is None for bands in training.bands),
+        bound_is_sampled=any(bands.ends is None for bands in training.bands),
         gap=verdict.gap,
         evaluation=verdict.evaluation,
         rounds=training.rounds,
         acts=training.first.decision.acts[0],
+        salvage=training.first.decision.salvage[0],
+        dead_values=training.worth.dead[0],
         values=np.concatenate([training.worth.roaded, training.worth.unroaded[0]]),
         fire_loss=_fire_loss(training),
     )
@@ -91,8 +96,6 @@ def refuse_foresight(scenario: Scenario) -> None:
         "or a limit with a fixed `min`"
     )
     problems += looking_ahead(scenario, message)
-    if (varies := settings.fire.variability) and varies.has_level:
-        problems.append(scenario.problem("`hedge` takes no level", "fire", "variability"))
     if problems:
         raise ScenarioError(problems)
 
@@ -100,10 +103,11 @@ def refuse_foresight(scenario: Scenario) -> None:
 def _fire_loss(training: Training) -> Floats:
     """Averaged over the hectares that burn, most of which do so in bad periods."""
     forest, bands, start = training.forest, training.bands[0], opening(training.forest)
-    acted = forest.inventory * training.first.decision.acts
-    committed = Committed.to(forest, 0, start.land, acted, start.totals)
-    seen, _ = outlook(training.planes[0].stage, training.deciders[1], bands, committed)
-    chance = bands.probability[:, None, None]
+    stage = training.planes[0].stage
+    acts = acts_of(stage, start.land, training.first, np.zeros(1, np.intp))
+    committed = Committed.to(forest, 0, start.land, acts, start.totals)
+    seen, _ = outlook(stage, training.deciders[1], committed)
+    chance = bands.probability[0, :, None, None]
     weights = as_shares(chance * bands.burn, (chance * bands.burn).sum(0), chance)
     loss: Floats = (weights[:, None] * seen.loss).sum(0)
     # Its salvage also eases or strains period 1's rows, as in the plan for average fire.

@@ -30,16 +30,49 @@ ADDED_AT_ONCE, MOST_HELD = 8, 40  # planes
 @dataclass(frozen=True)
 class Solution:
     decision: Decision
+    level: Ints  # (nodes,) of the last fire
     duals: Floats  # (nodes, rows) in the stage's money, from 0 to each row's penalty
     cover_duals: Floats  # (nodes, pairs) the same for the next period's cover
     weights: Floats  # (nodes, planes) the planes' duals, which add up to 1
 
 
 class StageLp:
+    """Decides a stage, with an LP for each level that the last fire may have had."""
+
     def __init__(self, planes: Planes) -> None:
-        self.planes, self.stage = planes, planes.stage
+        self.planes = planes
+        self.lps = [LevelLp(planes, level) for level in range(len(planes.stage.bands.follows))]
+
+    def solve(self, arrival: Arrival) -> Solution:
+        planes, stage, land = self.planes, self.planes.stage, arrival.land
+        nodes, totals = len(arrival.totals), stage.totals_if_left(arrival)
+        sources = (land.roaded, land.dead, arrival.cleared)
+        area = np.maximum(np.hstack([part.reshape(nodes, -1) for part in sources]), 0)
+        carried = totals[:, stage.carried]
+        left = as_state(land.roaded, 0 * arrival.cleared, land.dead, land.unroaded, carried)
+        surplus = np.hstack([stage.rows.surplus(totals), planes.cover.at(left)])
+
+        amounts = np.zeros((nodes, stage.count))
+        duals, weights = np.zeros(surplus.shape), np.zeros((nodes, len(planes)))
+        for level in np.unique(arrival.level).tolist():
+            at = arrival.level == level
+            heights = left[at] @ planes.slope[:, level].T
+            amounts[at], duals[at], weights[at] = self.lps[level].solve(
+                area[at], surplus[at], heights
+            )
+        own, cover = np.hsplit(duals, [len(stage.rows)])
+        return Solution(stage.decision(arrival, amounts), arrival.level, own, cover, weights)
+
+    def learn(self, position: int) -> None:
+        for lp in self.lps:
+            lp.learn(position)
+
+
+class LevelLp:
+    def __init__(self, planes: Planes, level: int) -> None:
+        self.planes, self.stage, self.level = planes, planes.stage, level
         rows, cover = self.stage.rows, planes.cover
-        self.penalty = np.concatenate([rows.penalty, cover.penalty])
+        self.penalty = np.concatenate([rows.penalty, cover.penalty[level]])
         self.per_hectare = np.concatenate([rows.per_hectare, cover.per_hectare])
         self.money = self.stage.best_payoff  # that counts as one hectare
         self.supply = self.stage.supply
@@ -47,28 +80,23 @@ class StageLp:
         self.held = np.zeros(0, np.intp)  # the planes in the model, in the order of their rows
         units = Units(self.stage.forest.total_area / SIZE_IN_SOLVER, self.money)
         self.highs = WarmHighs(self._matrix(), units)
-        self._hold(np.argsort(-planes.last_used, kind="stable")[:ADDED_AT_ONCE])
+        self._hold(np.argsort(-planes.last_used[:, level], kind="stable")[:ADDED_AT_ONCE])
 
-    def solve(self, arrival: Arrival) -> Solution:
-        stage, supply, land = self.stage, self.supply, arrival.land
-        nodes, totals = len(arrival.totals), stage.totals_if_left(arrival)
-        area = np.maximum(np.hstack([land.roaded.reshape(nodes, -1), arrival.cleared]), 0)
-        left = as_state(land.roaded, 0 * arrival.cleared, land.unroaded, totals[:, stage.carried])
-        surplus = np.hstack([stage.rows.surplus(totals), self.planes.cover.at(left)])
+    def solve(
+        self, area: Floats, surplus: Floats, heights: Floats
+    ) -> tuple[Floats, Floats, Floats]:
+        supply, heights = self.supply, heights / self.money
         sides = np.hstack([area[:, supply.shared], surplus / self.per_hectare])
-        heights = left @ self.planes.slope.T / self.money
-
-        amounts = np.zeros((nodes, stage.count))
+        amounts = np.zeros((len(area), self.stage.count))
         duals, weights = np.zeros(surplus.shape), np.zeros(heights.shape)
-        for node in range(nodes):
+        for node in range(len(area)):
             self.highs.set_bounds(supply.bounded, area[node, supply.bounded_by])
             amounts[node] = self._optimum(sides[node], heights[node])
             found = np.maximum(self.highs.duals(), 0)
             duals[node] = found[len(supply.shared) : self.first_plane] / self.per_hectare
             weights[node, self.held] = found[self.first_plane :] / found[self.first_plane :].sum()
-            self.planes.use(np.flatnonzero(weights[node]))
-        own, cover = np.hsplit(np.minimum(duals, self.penalty), [len(stage.rows)])
-        return Solution(stage.decision(arrival, amounts), own, cover, weights)
+            self.planes.use(np.flatnonzero(weights[node]), self.level)
+        return amounts, np.minimum(duals, self.penalty), weights
 
     def learn(self, position: int) -> None:
         """Take in the plane that is now at this position, in place of any that was there."""
@@ -78,7 +106,7 @@ class StageLp:
     def _matrix(self) -> Matrix:
         """With no planes. The columns are the stage's, each row's `short`, and `future`."""
         stage, supply, count = self.stage, self.supply, len(self.penalty)
-        surplus = sparse.vstack([stage.surplus, self.planes.cover.coefficients])
+        surplus = sparse.vstack([stage.surplus[self.level], self.planes.cover.coefficients])
         on_decisions = sparse.vstack([supply.taken, -surplus / self.per_hectare[:, None]])
         on_short = -sparse.eye_array(self.first_plane, count, k=-len(supply.shared))
         entries = sparse.hstack([on_decisions, on_short]).tocoo()
@@ -101,14 +129,14 @@ class StageLp:
         """Solve, and bring in planes that the answer lies above, until there are none."""
         planes, stage = self.planes, self.stage
         if len(self.held) > MOST_HELD:
-            used = planes.last_used[self.held]
+            used = planes.last_used[self.held, self.level]
             self._drop(used < np.sort(used)[-MOST_HELD // 2])
         while True:
             self.highs.set_ceilings(np.concatenate([sides, heights[self.held]]))
             self.highs.run_to_optimum()
             found = self.highs.amounts()
             amounts, future = np.maximum(found[: stage.count], 0), found[-1]
-            above = future - heights - planes.coefficients @ amounts / self.money
+            above = future - heights - planes.coefficients[:, self.level] @ amounts / self.money
             above[self.held] = 0
             worst = np.argsort(-above, kind="stable")[:ADDED_AT_ONCE]
             worst = worst[above[worst] > ROUNDING * stage.rows.area]
@@ -118,7 +146,9 @@ class StageLp:
 
     def _hold(self, positions: Ints) -> None:
         entries = np.zeros((len(positions), self.stage.count + len(self.penalty) + 1))
-        entries[:, : self.stage.count] = self.planes.coefficients[positions] / -self.money
+        entries[:, : self.stage.count] = (
+            self.planes.coefficients[positions, self.level] / -self.money
+        )
         entries[:, -1] = 1
         self.highs.add_rows(entries)
         self.held = np.concatenate([self.held, positions])

@@ -81,7 +81,7 @@ def _train_until_ready(
         nearness = max(math.log(max(gap, goal.gap)) / math.log(goal.gap), 0)
         progress(min(nearness, rounds / LEAST_ROUNDS), f"round {rounds}, gap about {gap:.2%}")
         # A round solves each stage once for its future, and once for each band.
-        solves = (rounds - before) * (1 + len(training.bands[0].probability))
+        solves = (rounds - before) * (1 + len(training.bands[0]))
         judging = 2 * (time.time() - started) / solves * futures / goal.cores
         if time.time() + min(judging, JUDGING_SHARE * goal.seconds) > deadline:
             return True

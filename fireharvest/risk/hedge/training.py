@@ -1,10 +1,10 @@
 """Rounds of a forward and a backward pass, which lower the bound and improve the policy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fireharvest.fire.law import Fires
+from fireharvest.fire.law import Fire, Fires
 from fireharvest.forest.arrays import Floats
 from fireharvest.forest.reach import reachable_states
 from fireharvest.risk.hedge.backward import new_plane, worth
@@ -14,7 +14,7 @@ from fireharvest.risk.hedge.planes import Planes
 from fireharvest.risk.hedge.stage import Arrival, Decision, Stage
 from fireharvest.risk.hedge.stage_lp import Solution, StageLp
 from fireharvest.risk.ledger import Ledger
-from fireharvest.risk.loop import follow
+from fireharvest.risk.loop import Acts, follow
 from fireharvest.solver.goals import value_scale
 from fireharvest.solver.plan import Plan
 from fireharvest.solver.requirements import Requirements
@@ -42,16 +42,19 @@ class AveragePlan:
     def solve(self, arrival: Arrival) -> Solution:
         stage, policy, t = self.planes.stage, self.plan.policy, self.planes.stage.period
         acts = 0 * policy.acts[0] if stage.is_last else policy.acts[t]
+        dead = stage.forest.dead
+        salvage = policy.salvage[t] if dead.slots and not stage.is_last else 0 * dead.opening
 
         def each(part: Floats) -> Floats:
             return np.repeat(part[None], len(arrival.totals), 0)
 
-        decision = Decision(each(policy.mix[t - 1]), each(policy.removing), each(acts))
+        decision = Decision(*map(each, (policy.mix[t - 1], policy.removing, acts, salvage)))
         cover = self.planes.cover
         return Solution(
             decision,
+            arrival.level,
             each(self.duals[t]),
-            each(cover.weight * self.duals[t + 1][cover.row]),
+            cover.weight[arrival.level] * self.duals[t + 1][cover.row],
             each(np.ones(1)),
         )
 
@@ -63,10 +66,9 @@ class Training:
         self.scale = value_scale(forest)
         # A gap is a share of the bound. Where nothing can be earned, it is one of the forest.
         self.least_bound = self.scale * (1e-6 if abs(plan.objective) > 1e-9 * self.scale else 1)
-        stages = [Stage(forest, rows, *pair) for pair in enumerate(reachable_states(forest))]
-        self.planes = list(
-            map(Planes, stages, [*stages[1:], stages[-1]], [*self.bands, self.bands[-1]])
-        )
+        periods = zip(reachable_states(forest), [*self.bands, self.bands[-1]], strict=True)
+        stages = [Stage(forest, rows, t, *of_period) for t, of_period in enumerate(periods)]
+        self.planes = list(map(Planes, stages, [*stages[1:], stages[-1]]))
         self.rounds: list[Round] = []
         self.bound, self.halvings = np.inf, 0
         present = np.minimum(plan.duals, rows.penalty)
@@ -74,7 +76,7 @@ class Training:
         self.deciders: list[Decider] = [AveragePlan(p, plan, duals) for p in self.planes]
         self._first_planes(plan)
         # With steady fire that plan is the best policy, and there is nothing to learn.
-        self.is_steady = all(len(bands.probability) == 1 for bands in self.bands)
+        self.is_steady = all(len(bands) == 1 for bands in self.bands)
         self.lps = [] if self.is_steady else [StageLp(planes) for planes in self.planes]
         self.deciders = list(self.lps or self.deciders)
         self._decide_first()
@@ -83,17 +85,16 @@ class Training:
         """One round: forward through a new future, and backward along the way that it went."""
         forest, number = self.forest, len(self.rounds)
         trail: list[Committed] = []
-        quantiles = self.fires.quantiles(range(number, number + 1), TRAINING)
         is_fair = number % 2 == 0
-        future = self.fires.at(quantiles if is_fair else self._harsher(quantiles))
-        ledger = follow(Hedging(self.deciders, self.first, self.bands, trail), future, False)
+        future = self.fires.draw([number], TRAINING) if is_fair else self._harsher(number)
+        ledger = follow(Hedging(self.deciders, self.first, trail), future, False)
         error = np.zeros(forest.periods)
         for t in reversed(range(forest.periods)):
             planes = self.planes[t]
-            plane, state = new_plane(planes, self.deciders[t + 1], self.bands[t], trail[t])
-            overrated = (planes.slope @ state).min() - plane.slope @ state
-            if overrated > NEWS * self.scale / forest.weights[0]:
-                error[t] = overrated
+            plane, state = new_plane(planes, self.deciders[t + 1], trail[t])
+            overrated = (planes.slope @ state).min(0) - plane.slope @ state
+            if overrated.max() > NEWS * self.scale / forest.weights[0]:
+                error[t] = max(overrated[future[t - 1].level[0] if t else 0], 0)
                 self.lps[t].learn(planes.add(plane))
         self._decide_first()
         value = self.objective(ledger) - ledger.notes["luck"].sum(1)
@@ -107,9 +108,9 @@ class Training:
     def halve_bands(self) -> None:
         """The planes so far stay true, since they lie above the worth under real fire."""
         self.halvings += 1
-        coarse, self.bands = self.bands, bands_of(self.fires, self.halvings)
-        for t, (old, new) in enumerate(zip(coarse, self.bands, strict=True)):
-            self.planes[t].change_bands(self.planes[t + 1].stage, old, new)
+        self.bands = bands_of(self.fires, self.halvings)
+        for t, bands in enumerate(self.bands):
+            self.planes[t].change_bands(self.planes[t + 1].stage, bands)
         self.lps = [StageLp(planes) for planes in self.planes]
         self.deciders = list(self.lps)
         self._decide_first()
@@ -122,24 +123,26 @@ class Training:
     def share_below_bound(self, value: float) -> float:
         return (self.bound - value) / max(abs(self.bound), self.least_bound)
 
-    def _harsher(self, quantiles: Floats) -> Floats:
-        """Rare fires cost the most, and fair draws would seldom teach the policy about them."""
-        if not self.fires.outcomes:
-            return 1 - (1 - quantiles) ** 2
-        for t, outcomes in enumerate(self.fires.outcomes):  # make each as likely as any other
+    def _harsher(self, number: int) -> list[Fire]:
+        """Rare fires cost the most, and fair draws would seldom teach the policy about them.
+
+        So each level is made as likely as any other, and so is each outcome."""
+        fires, count = self.fires, len(self.fires.levels.times)
+        even = replace(fires, levels=replace(fires.levels, probability=np.full(count, 1 / count)))
+        quantiles = fires.quantiles([number], TRAINING)
+        for t, outcomes in enumerate(fires.outcomes or []):
             ends = np.append(0, outcomes.probability.cumsum())
             quantiles[:, t] = np.interp(quantiles[:, t], np.linspace(0, 1, len(ends)), ends)
-        return quantiles
+        quantiles = quantiles if fires.outcomes else 1 - (1 - quantiles) ** 2
+        return fires.at(quantiles, even.level_paths([number], TRAINING))
 
     def _first_planes(self, plan: Plan) -> None:
         """The plan's duals give each stage a plane, so the bound starts at the plan's objective."""
         for t, step in reversed(list(enumerate(plan.course.steps))):
             totals = plan.course.totals * (self.forest.total_periods() < t)
-            committed = Committed.to(
-                self.forest, t, step.before[None], step.acted[None], totals[None]
-            )
-            planes = self.planes[t]
-            planes.add(new_plane(planes, self.deciders[t + 1], self.bands[t], committed)[0])
+            acts = Acts(step.acted[None], step.salvage[None])
+            committed = Committed.to(self.forest, t, step.before[None], acts, totals[None])
+            self.planes[t].add(new_plane(self.planes[t], self.deciders[t + 1], committed)[0])
 
     def _decide_first(self) -> None:
         self.first = first = self.deciders[0].solve(opening(self.forest))

@@ -1,43 +1,45 @@
 """Linear worths, and how one is carried back through a fire.
 
 The state after a stage's decision and before its fire is one vector: the land that faces the fire,
-the land cleared onto each route, unroaded land, the totals that later rows refer to, and a 1. A
-slope is a vector of the same shape. Every array here has a first axis of several such, one for
-each node or band.
+the land cleared onto each route, dead hectares, unroaded land, the totals that later rows refer to,
+and a 1. A slope is a vector of the same shape. Every array here has a first axis of several such,
+one for each node or band.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from fireharvest.forest.arrays import Floats, Forest, weighted_sum
+from fireharvest.forest.arrays import Floats, Forest, Ints, weighted_sum
 from fireharvest.forest.recursion import look_ahead, unroaded_ahead
-from fireharvest.risk.hedge.stage import Stage
+from fireharvest.risk.hedge.stage import Held, Stage
 
 
 def state_size(stage: Stage) -> int:
-    forest = stage.forest
-    land = forest.volume.size + len(forest.routes.source) + forest.unroaded.size
-    return land + len(stage.carried) + 1
+    return sum(_land_sizes(stage.forest)) + len(stage.carried) + 1
+
+
+def _land_sizes(forest: Forest) -> list[int]:
+    routes = len(forest.routes.source)
+    return [forest.volume.size, routes, forest.dead.opening.size, forest.unroaded.size]
 
 
 def as_state(
     exposed: Floats,
     cleared: Floats,
+    dead: Floats,
     unroaded: Floats,
     carried: Floats,
     constant: Floats | float = 1.0,
 ) -> Floats:
-    parts = (exposed, cleared, unroaded, carried, np.full(len(cleared), constant))
+    parts = (exposed, cleared, dead, unroaded, carried, np.full(len(cleared), constant))
     return np.concatenate([part.reshape(len(cleared), -1) for part in parts], 1)
 
 
 @dataclass(frozen=True)
-class Slopes:
+class Slopes(Held):
     """Slopes, in their parts."""
 
-    hold: Floats  # (nodes, S, k)
-    restart: Floats  # (nodes, M)
     unroaded: Floats  # (nodes, lots, S, k)
     prices: Floats  # (nodes, totals)
     constant: Floats  # (nodes,)
@@ -45,15 +47,21 @@ class Slopes:
     @classmethod
     def of(cls, stage: Stage, vectors: Floats) -> "Slopes":
         forest, nodes = stage.forest, len(vectors)
-        ends = np.cumsum([forest.volume.size, len(forest.routes.source), forest.unroaded.size])
-        hold, restart, unroaded, rest = np.hsplit(vectors, ends)
+        hold, restart, keep, unroaded, rest = np.hsplit(vectors, np.cumsum(_land_sizes(forest)))
         prices = np.zeros((nodes, forest.total_count))
         prices[:, stage.carried] = rest[:, :-1]
-        lots = unroaded.reshape(nodes, *forest.unroaded.shape)
-        return cls(hold.reshape(nodes, *forest.volume.shape), restart, lots, prices, rest[:, -1])
+        hold, keep, unroaded = (
+            part.reshape(nodes, *like.shape)
+            for part, like in (
+                (hold, forest.volume),
+                (keep, forest.dead.opening),
+                (unroaded, forest.unroaded),
+            )
+        )
+        return cls(hold, restart, keep, unroaded, prices, rest[:, -1])
 
-    def on_columns(self, stage: Stage) -> Floats:
-        return stage.coefficients(self.prices, self.hold, self.restart)
+    def on_columns(self, stage: Stage, level: Ints | int) -> Floats:
+        return stage.coefficients(self.prices, level, self)
 
 
 @dataclass(frozen=True)
@@ -61,12 +69,14 @@ class Worth:
     """Of all that follows the start of a period, in that period's money."""
 
     roaded: Floats  # (nodes, S, k) per hectare
+    dead: Floats  # (nodes, D, S, k)
     unroaded: Floats  # (nodes, lots, S, k)
     prices: Floats  # (nodes, totals) of which those of earlier periods count
     constant: Floats  # (nodes,)
 
     def of_opening(self, forest: Forest) -> float:
         land = (self.roaded * forest.inventory).sum() + (self.unroaded * forest.unroaded).sum()
+        land += (self.dead * forest.dead.opening).sum()
         return float(forest.weights[0] * (land + self.constant.item()))
 
 
@@ -80,11 +90,12 @@ class Outlook:
 
 def before_fire(stage: Stage, later: Worth, burn: Floats, count_payoffs: bool = True) -> Outlook:
     forest, t = stage.forest, stage.period
-    ahead = look_ahead(forest, t, later.roaded, None, count_payoffs)
+    ahead = look_ahead(forest, t, later.roaded, None, count_payoffs, later.dead)
     survives, lost = _unroaded_ahead(forest, t, later)
     slope = as_state(
         ahead.hold(burn),
         ahead.restart,
+        ahead.keep,
         survives - burn[:, None] * lost,
         forest.alpha * later.prices[:, stage.carried],
         forest.alpha * (later.constant + weighted_sum(later.roaded, forest.additions[t])),

@@ -82,6 +82,7 @@ class HedgeReport(RiskReport):
             self._chance(),
             self.allows_for(),
             *self.fates.findings(),
+            *self._on_average(),
             *self._causes(),
         ]
         found += [self._cost(), self._proof()]
@@ -91,10 +92,17 @@ class HedgeReport(RiskReport):
             found.append(
                 "Regions do not burn together, so the bound rests on a sample of their fires."
             )
+        if has_level := self.outcome.fires.has_level:
+            found.append(
+                "The policy learns each period's level of fire once it has burnt. A real planner "
+                "sees the level less clearly, so the policy's value is a little high. The bound "
+                "holds for that planner too."
+            )
         if counts_average_salvage(self.outcome.forest):
+            given = " given the last period's level" * has_level
             found.append(
                 "Salvage earns what really burns, but counts in the flow and limits "
-                "at its average, as if the green cut were trimmed as fires come."
+                f"at its average{given}, as if the green cut were trimmed as fires come."
             )
         return found
 
@@ -154,6 +162,13 @@ class HedgeReport(RiskReport):
             by_period.any()
         )
         return f"The chance of some shortfall is {chance:.1%}, {over}.{when}"
+
+    def _on_average(self) -> Iterator[str]:
+        if any(limit.on_average for limit in self.outcome.forest.limits):
+            yield (
+                "An `on_average` limit is priced in each future as a hard limit is, so a future "
+                "that misses it pays, and counts as a shortfall, even if the mean meets it."
+            )
 
     def _causes(self) -> Iterator[str]:
         for unit, share in self.tables.share_by_cutting().items():

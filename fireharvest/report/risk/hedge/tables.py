@@ -11,6 +11,7 @@ from fireharvest.report.parts import Record, Table
 from fireharvest.report.risk.shortfalls import Shortfalls
 from fireharvest.risk.hedge.policy import Hedge
 from fireharvest.risk.hedge.prices import is_cover, needs_price
+from fireharvest.scenario.salvage import SALVAGE
 
 DUST = 1e-9  # of the whole forest: less is the solver's rounding
 SMOOTHING = 40  # rounds
@@ -79,36 +80,56 @@ class HedgeTables:
 
     @cached_property
     def acted(self) -> tuple[Floats, Floats, Floats]:
-        """(A, S, k) in period 1: the hectares, their m3, and the hectares under `solve`."""
-        forest = self.forest
-        area, takes = forest.inventory * self.hedge.acts, [a.takes[0] for a in forest.actions]
-        return area, area * takes * forest.volume, self.plan.course.steps[0].acted
+        """(A + 1, S, k) in period 1: the hectares, their m3, and the hectares under `solve`.
 
-    def scheduled(self, first_action: int = 0) -> tuple[Ints, ...]:
+        Salvage of dead wood comes last, as one more action."""
+        forest, planned = self.forest, self.plan.course.steps[0]
+        area, takes = forest.inventory * self.hedge.acts, [a.takes[0] for a in forest.actions]
+        dead = forest.dead.opening * self.hedge.salvage
+        return (
+            np.stack([*area, dead.sum(0)]),
+            np.stack([*area * takes, (dead * forest.dead.share[0]).sum(0)]) * forest.volume,
+            np.stack([*planned.acted, planned.salvage.sum(0)]),
+        )
+
+    @property
+    def action_names(self) -> list[str]:
+        return [*(action.name for action in self.forest.actions), SALVAGE]
+
+    def scheduled(self, actions: slice = slice(None)) -> tuple[Ints, ...]:
         """The action, stratum and class of all that is done in period 1, here or by `solve`."""
         area, _, planned = self.acted
-        is_done = np.maximum(area, planned) > DUST * self.forest.total_area
-        is_done[:first_action] = False
+        is_done = np.zeros(area.shape, bool)
+        is_done[actions] = np.maximum(area, planned)[actions] > DUST * self.forest.total_area
         return np.nonzero(is_done)
 
     @cached_property
     def schedule(self) -> Table:
-        (area, volume, planned), (s, i) = self.acted, np.nonzero(self.forest.inventory)
+        (area, volume, planned), dead = self.acted, self.forest.dead.opening.sum(0)
+        s, i = np.nonzero(self.forest.inventory + dead)
+        salvage = {
+            "dead_area": dead[s, i],
+            "salvage_area": area[-1, s, i],
+            "salvage_volume": volume[-1, s, i],
+            "salvage_area_mean_fire": planned[-1, s, i],
+            "dead_value": self.hedge.dead_values[:1].sum(0)[s, i] * (dead[s, i] > 0),
+        }
         return {
             **self._classes(s, i),
             "area": self.forest.inventory[s, i],
             "harvest_area": area[0, s, i],
-            "harvest_volume": volume.sum(0)[s, i],
-            "treated_area": area[1:].sum(0)[s, i],
+            "harvest_volume": volume[:-1].sum(0)[s, i],
+            "treated_area": area[1:-1].sum(0)[s, i],
             "harvest_area_mean_fire": planned[0, s, i],
+            **(salvage if self.forest.dead.slots else {}),
         }
 
     @cached_property
     def treatments(self) -> Table:
-        (area, volume, planned), (a, s, i) = self.acted, self.scheduled(first_action=1)
+        (area, volume, planned), (a, s, i) = self.acted, self.scheduled(slice(1, -1))
         return {
             "period": np.ones(len(a), int),
-            "name": np.array([action.name for action in self.forest.actions], object)[a],
+            "name": np.array(self.action_names, object)[a],
             **self._classes(s, i),
             "area": area[a, s, i],
             "volume": volume[a, s, i],

@@ -65,14 +65,15 @@ def _schedule(tables: HedgeTables) -> View:
     area, volume, planned = tables.acted
     rows = parts.largest(np.maximum(area, planned)[every], MOST_CLASSES)
     shown = a, s, i = tuple(axis[rows] for axis in every)
-    names = parts.stratum_names(forest)
+    names, has_salvage = parts.stratum_names(forest), bool(forest.dead.opening.any())
+    has_actions = len(forest.actions) > 1 or has_salvage
     columns = [
         text("Stratum", [names[at] for at in s]),
         labels("Age\nyears", forest.ages[i].tolist()),
-        *[text("Action", [forest.actions[at].name for at in a])] * (len(forest.actions) > 1),
+        *[text("Action", [tables.action_names[at] for at in a])] * has_actions,
         numbers("Area\nha", area[shown]),
         numbers("Volume\nm3", volume[shown]),
         numbers("Average fire\nha", planned[shown]),
     ]
     note = parts.and_the_rest(len(rows), len(every[0]), "classes")
-    return View("What to cut in period 1", columns, note, keys=2)
+    return View(f"What to cut{' and salvage' * has_salvage} in period 1", columns, note, keys=2)
