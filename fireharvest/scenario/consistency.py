@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from fireharvest.scenario.ages import UNKNOWN, doubtful_ages
 from fireharvest.scenario.fire import FIRST_CALENDAR_YEAR, years_from_start
 from fireharvest.scenario.inventory import Inventory
 from fireharvest.scenario.layers import FIRE_RATES, Tree
@@ -137,7 +138,8 @@ def slips(tree: Tree, settings: Settings, inventory: Inventory) -> Iterator[Find
         elif isinstance(period, int) and period > settings.horizon.periods:
             message = f"period {period} is past the horizon, so this land is never roaded"
             yield message, ("roading", label)
-    if (oldest := inventory.age.max()) > OLDEST_STAND:
+    yield from doubtful_ages(inventory, settings)
+    if (oldest := inventory.age.max()) > OLDEST_STAND and oldest not in UNKNOWN:
         message = f"a stand has age {oldest:g}; if that is its year of origin, give its age"
         yield message, ("inventory",)
 

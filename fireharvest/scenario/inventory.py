@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 
 from fireharvest.errors import MOST_PROBLEMS_SHOWN, Problem, ScenarioError, refuse
 from fireharvest.scenario import values
+from fireharvest.scenario.edits import edited_columns
 from fireharvest.scenario.messages import unknown_key
 from fireharvest.scenario.schema import InventoryRow
 from fireharvest.scenario.tables import Table, find_table, names_a_file, read_columns
+from fireharvest.tables.footers import says_total
 from fireharvest.tables.gis.layer import Features
-from fireharvest.tables.names import Names
+from fireharvest.tables.names import FAILED_CELLS, Names
 from fireharvest.tables.sheets import Cell, cell_text
 from fireharvest.tables.source import Reading, locate
 from fireharvest.words import listing, quoted
@@ -33,12 +35,21 @@ class Inventory:
     age: NDArray[np.float64]  # years
     area: NDArray[np.float64]  # ha
     features: Features | None = None  # if the rows are those of a GIS layer
+    age_header: str = ""  # if the ages are a file's own numbers
 
 
-def inventory_table(node: Any, zones: list[str], where: str, reading: Reading) -> Table:
+def inventory_table(
+    node: Any, zones: list[str], names: Mapping[str, Names], where: str, reading: Reading
+) -> Table:
     if names_a_file(node):
-        found = find_table(node, "inventory", COLUMNS + zones, NEEDED + zones, reading)
-        table = read_columns(found, reading)
+        columns = COLUMNS + zones
+        found = find_table(node, "inventory", columns, NEEDED + zones, reading, names=names)
+        table = edited_columns(read_columns(found, reading), node, columns)
+        regions = names_in(table, "region") if "region" not in names else []
+        for name in filter(says_total, regions if regions[1:] else ()):
+            message = f"{quoted(name)} is read as a region; if its rows are totals, remove them"
+            place = table.where(table.columns["region"].index(name))
+            reading.warnings.append(Problem(message, "inventory.region", place))
     elif isinstance(node, list):
         table = _inline_table(node, zones, where, reading)
     else:
@@ -71,10 +82,13 @@ def read_inventory(table: Table, zones: list[str], names: Mapping[str, Names]) -
         for kind in ("region", "type", "access")
     }
     in_zones = [_codes(table.columns[zone], zone, names[f"zone {zone}"], fault) for zone in zones]
-    age, area = (_amounts(table.columns[column], column, fault) for column in ("age", "area"))
+    age, area = (_amounts(table, column, fault) for column in ("age", "area"))
     if problems:
         raise ScenarioError(problems)
-    return Inventory(age=age, area=area, zones=in_zones, features=table.features, **codes)
+    header = table.headers.get("age", "")
+    return Inventory(
+        age=age, area=area, zones=in_zones, features=table.features, age_header=header, **codes
+    )
 
 
 Fault = Callable[[str, int, ValueError], bool]  # records one, and says whether to stop looking
@@ -99,13 +113,16 @@ def _codes(cells: list[Cell], kind: str, names: Names | None, fault: Fault) -> N
     return np.fromiter(map(codes.__getitem__, cells), np.intp, len(cells))
 
 
-def _amounts(cells: list[Cell], column: str, fault: Fault) -> NDArray[np.float64]:
+def _amounts(table: Table, column: str, fault: Fault) -> NDArray[np.float64]:
+    cells = table.columns[column]
     amounts = np.array([cell if isinstance(cell, float) else np.nan for cell in cells])
     for row in np.flatnonzero(~((amounts >= 0) & (amounts <= values.LARGEST))).tolist():
         try:
             amounts[row] = values.not_negative(cells[row])
         except ValueError as error:
-            if fault(column, row, error):
+            may_be_class = column == "age" and table.headers and cells[row] not in FAILED_CELLS
+            advice = ". If it is a code, give the table `codes`" * bool(may_be_class and cells[row])
+            if fault(column, row, ValueError(f"{error}{advice}")):
                 break
     return amounts
 

@@ -1,5 +1,8 @@
 """One tree from a scenario file, the files that it extends, and `--set` overrides."""
 
+import re
+from functools import reduce
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +14,13 @@ from fireharvest.words import quoted
 MOST_YAML_BYTES = 20 * MEGABYTE
 MOST_EXTENDS = 50
 FIRE_RATES = ("annual_rate", "return_interval", "period_rate")
-TABLE_OPTIONS = ("sheet", "layer", "columns", "decimal", "encoding", "area_unit")
+TABLE_OPTIONS = (
+    *("file", "sheet", "layer", "columns", "decimal", "encoding"),
+    *("area_unit", "volume_unit", "codes", "where"),
+)
+# In a table's long form, the overrides that wait for its file to be read. YAML cannot spell it.
+EDITS = "\0edits"
+_FILE = re.compile(r"[^\W\d_]")  # a number is no file's name
 
 Tree = dict[str, Any]
 
@@ -56,8 +65,34 @@ def apply_override(tree: Tree, override: str, reading: Reading) -> Tree:
     if parts[0] == "extends":
         raise refuse("`extends` can only be given in a scenario file", where=where)
     value = parse_yaml(text, lambda _line: where, Path(), reading.problems)
-    merged: Tree = _set(tree, [located(part, where) for part in parts], value)
+    path = [located(part, where) for part in parts]
+    if depth := _depth_of_file(tree, path):
+        node = reduce(dict.__getitem__, parts[:depth], tree)
+        edits = (*edits_of(node), (path[depth:], value))
+        long_form = node if isinstance(node, dict) else {located("file", node.where): node}
+        path, value = path[:depth], long_form | {EDITS: edits}
+    merged: Tree = set_at(tree, path, value)
     return merged
+
+
+def edits_of(node: Any) -> tuple[tuple[list[Text], Any], ...]:
+    """The key within the table and the value of each override of a table in a file."""
+    return node.get(EDITS, ()) if isinstance(node, dict) else ()
+
+
+def _depth_of_file(tree: Tree, path: list[Text]) -> int:
+    """How many keys lead to a table's file, if the rest lead into its rows or its curves."""
+    node: Any = tree
+    for depth, (key, inner) in enumerate(pairwise(path), 1):
+        node = node.get(key) if isinstance(node, dict) else None
+        file = node.get("file") if isinstance(node, dict) else node
+        if isinstance(file, Text) and (key != "terminal" or "." in file):
+            is_curves = path[0] in ("volume_curves", "value_curves", "terminal") or (
+                path[0] == "yields" and depth == 2
+            )
+            is_row = inner.isdecimal() and (isinstance(node, dict) or bool(_FILE.search(file)))
+            return depth if is_row or (is_curves and inner not in TABLE_OPTIONS) else 0
+    return 0
 
 
 def _read_file(path: Path, reading: Reading, key: str = "", where: str = "") -> Tree:
@@ -79,6 +114,8 @@ def _merge(base: Any, layer: Any) -> Any:
     if "file" in layer and "file" not in base:  # a table's file takes the place of inline curves
         return layer
     merged = dict(base)
+    if "file" in layer:  # the rows of another file are other rows
+        merged.pop(EDITS, None)
     if any(layer.get(rate) is not None for rate in FIRE_RATES):  # three spellings of one setting
         merged = {key: value for key, value in base.items() if key not in FIRE_RATES}
     for key, value in layer.items():
@@ -91,25 +128,25 @@ def _merge(base: Any, layer: Any) -> Any:
     return {keys.get(key, key): value for key, value in merged.items()}
 
 
-def _set(node: Any, parts: list[Text], value: Any) -> Any:
+def row_number(key: Text, rows: int) -> int:
+    if not (key.isdecimal() and len(key) < 9 and int(key) < rows):
+        message = f"'{key}' is not a row of this list of {rows}; rows count from 0"
+        raise refuse(message, where=key.where)
+    return int(key)
+
+
+def set_at(node: Any, parts: list[Text], value: Any) -> Any:
     key, *rest = parts
     if isinstance(node, list):
-        if not (key.isdecimal() and len(key) < 9 and int(key) < len(node)):
-            message = f"'{key}' is not a row of this list of {len(node)}; rows count from 0"
-            raise refuse(message, where=key.where)
-        row = int(key)
-        changed = _set(node[row], rest, value) if rest else _merge(node[row], value)
+        row = row_number(key, len(node))
+        changed = set_at(node[row], rest, value) if rest else _merge(node[row], value)
         return [*node[:row], *([] if changed is None else [changed]), *node[row + 1 :]]
     if node is not None and not isinstance(node, dict) and key.isdecimal():
-        raise refuse(
-            f"the rows of {quoted(node)} cannot be set from here; edit that file, name another, or "
-            "write the rows in the scenario",
-            where=key.where,
-        )
+        raise refuse(f"{quoted(node)} has no rows to set", where=key.where)
     mapping = node if isinstance(node, dict) else {}
     if isinstance(node, Text) and key in TABLE_OPTIONS:  # a file's name grows into the long form
         mapping = {located("file", node.where): node}
     if not rest:
         return _merge(mapping, {key: value})
     known = located(key, locate(mapping, [key]) or key.where)
-    return {**mapping, known: _set(mapping.get(key), rest, value)}
+    return {**mapping, known: set_at(mapping.get(key), rest, value)}

@@ -9,6 +9,7 @@ from typing import Any
 from fireharvest.errors import Problem, ScenarioError, refuse
 from fireharvest.scenario.consistency import contradictions, is_steady, slips
 from fireharvest.scenario.curves import read_curves
+from fireharvest.scenario.edits import edited_rows
 from fireharvest.scenario.fire import Level, Outcome
 from fireharvest.scenario.inventory import (
     Inventory,
@@ -96,10 +97,13 @@ class _Loader:
         self.read_curves()
         self.read_yields()
         self.zones = zone_names(tree, self.where("zones"))
+        self.declare_places()
         with self.collecting():
             where = self.where("inventory")
-            table = inventory_table(tree.get("inventory"), self.zones, where, reading)
-        self.declare_places(table)
+            table = inventory_table(tree.get("inventory"), self.zones, self.names, where, reading)
+        if table and "region" not in self.names:
+            missing = "region {} is not in the inventory, nor listed under `regions`"
+            self.names["region"] = Names(names_in(table, "region") or ["all"], missing)
         self.read_row_files()
         self.declare_zones(table)
         self.declare_treatments()
@@ -187,14 +191,11 @@ class _Loader:
         names = [CLEAR_CUT, *(name for name in given if isinstance(name, str)), SALVAGE]
         self.names["treatment"] = Names(names, "treatment {} is not listed under `treatments`")
 
-    def declare_places(self, table: Table | None) -> None:
+    def declare_places(self) -> None:
         regions, roading = self.declared("regions"), self.declared("roading")
         self.names["access"] = Names(roading, "access label {} is not listed under `roading`")
         if regions:
             self.names["region"] = Names(regions, "region {} is not listed under `regions`")
-        elif table:
-            missing = "region {} is not in the inventory, nor listed under `regions`"
-            self.names["region"] = Names(names_in(table, "region") or ["all"], missing)
         if isinstance(regeneration := self.tree.get("regeneration"), dict):
             self.declared("planting_cost", regeneration)
 
@@ -225,12 +226,14 @@ class _Loader:
             parent[key] = []
             columns = [name for name in fields if name != "zone" or zones] + zones
             needed = [name for name, field in fields.items() if field.is_required()]
+            declared = {kind: of for kind, of in self.names.items() if kind in ("region", "type")}
             with self.collecting():
-                table = find_table(node, full_key, columns, needed, self.reading)
+                table = find_table(node, full_key, columns, needed, self.reading, names=declared)
                 rows = as_rows(read_columns(table, self.reading))
                 if not rows:
                     self.reading.warnings.append(Problem("has no rows", full_key, table.where))
-                parent[key] = [{name: self.cell(name, r[name]) for name in r} for r in rows]
+                rows = [{name: self.cell(name, r[name]) for name in r} for r in rows]
+                parent[key] = edited_rows(rows, node)
         if zones and isinstance(parent.get(key), list):
             with self.collecting():
                 parent[key] = [gather_zones(given, zones, full_key) for given in parent[key]]

@@ -36,7 +36,7 @@ from fireharvest.scenario.values import (
     whole,
 )
 from fireharvest.tables.names import name_key
-from fireharvest.tables.spec import HECTARES_IN
+from fireharvest.tables.spec import HECTARES_IN, M3_PER_HA_IN
 
 FORMAT_VERSION = 1
 MOST_PERIODS = 1000
@@ -52,6 +52,17 @@ def _headers(found: Any) -> list[str]:
     return list(map(values.name, found if isinstance(found, list) and found else [found]))
 
 
+def _cell(found: Any) -> str:
+    return "" if found == "" else values.name(found)
+
+
+def _cells(found: Any) -> list[str]:
+    return list(map(_cell, found if isinstance(found, list) and found else [found]))
+
+
+Code = Annotated[str, read_by(_cell, values.NAME)]
+
+
 class TableFile(Section):
     """A table in a CSV file, a workbook or a GIS layer."""
 
@@ -63,7 +74,16 @@ class TableFile(Section):
     )
     decimal: Annotated[str, one_of(".", ",")] | None = about("The decimal mark, if it is unclear.")
     encoding: Name | None = about("Text encoding, if not UTF-8, UTF-16 or Windows-1252.")
-    area_unit: Annotated[str, one_of(*HECTARES_IN)] | None = about("Unit of the `area` column.")
+    area_unit: Annotated[str, one_of(*HECTARES_IN)] | None = about(
+        "Unit of the `area` column, and the area that money and named yields are per."
+    )
+    volume_unit: Annotated[str, one_of(*M3_PER_HA_IN)] | None = about("Unit of the volumes.")
+    codes: dict[Name, dict[Code, Code]] = about(
+        "What each code in a column stands for, as {age: {1: 10, 2: 30}}.", {}
+    )
+    where: dict[Name, Annotated[list[str], read_by(_cells, HEADERS)]] = about(
+        "Keep only the rows with this value under a header, or one of these, as {run: base}.", {}
+    )
 
 
 class Horizon(Section):

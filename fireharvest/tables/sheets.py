@@ -19,6 +19,7 @@ class Sheet:
     delimiter: str = ""
     name: str = ""
     layer: Layer | None = None  # a layer gives only its header as a row, and is read by column
+    shows_percent: bool = False  # whether some cell may show 0.05 as 5%
 
 
 def cell_text(cell: Cell) -> str:

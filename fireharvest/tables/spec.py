@@ -5,8 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from fireharvest.errors import ScenarioError, refuse
+from fireharvest.tables.names import Names
 
 HECTARES_IN = {"ha": 1.0, "acres": 0.40468564224, "km2": 100.0, "m2": 1e-4}
+_FT3_PER_ACRE = 0.3048**3 / HECTARES_IN["acres"]
+M3_PER_HA_IN = {"m3/ha": 1.0, "ft3/acre": _FT3_PER_ACRE, "ccf/acre": 100 * _FT3_PER_ACRE}
 AREA_UNITS = dict.fromkeys(("ha", "hectare", "hectares"), "ha")
 AREA_UNITS |= dict.fromkeys(("ac", "acre", "acres"), "acres")
 AREA_UNITS |= dict.fromkeys(("km2", "sqkm"), "km2")
@@ -19,10 +22,11 @@ class Unit:
 
     name: str  # as a message says it
     spellings: str  # a pattern of the ways in which a header says so, in lower case with no spaces
+    kind: str = ""  # which says how `conversion` reads other units; "" if there are none
     takes_any: bool = False  # whether a header may also have any other unit in brackets
 
 
-HECTARES = Unit("hectares", "|".join(AREA_UNITS))  # a column in this unit obeys `area_unit`
+HECTARES = Unit("hectares", "|".join(AREA_UNITS), "area")
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,10 @@ class Layout:
     numbered_by: str = ""  # a column in which every real row has a number
     named_by: str = ""  # a column in which every real row has a name
     any_column_matters: bool = False  # whether to warn of every column that is ignored
+    # The names that a column may hold, where they are known. They tell a row from a footer, and
+    # show where the areas are in a column for each.
+    names: Mapping[str, Names] = field(default_factory=dict)
+    reports_kept: bool = True  # whether to say how many rows `Source.keep` kept
 
     @property
     def area(self) -> str | None:
@@ -58,6 +66,11 @@ class Source:
     decimal: str | None = None
     encoding: str | None = None
     area_unit: str | None = None
+    volume_unit: str | None = None
+    codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by column or header
+    keep: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the values, by header
+
+    advice_on_regions = "list their names under `regions`"
 
     def headers_of(self, column: str) -> list[str]:
         named = self.columns.get(column, [])
@@ -68,6 +81,15 @@ class Source:
         return refuse(message, self.key, self.where)
 
     def advice(self, option: str, value: str, column: str = "") -> str:
-        """How the user sets an option. A command that has flags for them overrides this."""
-        setting = f"{{{column}: {value}}}" if column else value
-        return f"write the table as {{file: {self.file}, {option}: {setting}}}"
+        """How the user sets an option, or with no value removes it. Flags override this."""
+        if not value:
+            return f"remove `{option}`"
+        setting = f"{option}: {{{column}: {value}}}" if column else f"{option}: {value}"
+        options = (self.sheet, self.layer, self.columns, self.decimal, self.encoding, self.codes)
+        if any((*options, self.area_unit, self.volume_unit, self.keep)):
+            return f"give the table `{setting}`"
+        return f"write the table as {{file: {self.file}, {setting}}}"
+
+    def option(self, name: str, entry: str = "") -> str:
+        """An option, or one of its entries, as a message names it."""
+        return ".".join(filter(None, (self.key, name, entry)))

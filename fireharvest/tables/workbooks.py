@@ -1,6 +1,7 @@
 """The rows of a workbook's sheets: .xlsx, .xlsm, .xlsb, .xls or .ods."""
 
 import io
+import re
 import struct
 import zipfile
 import zlib
@@ -36,15 +37,31 @@ def workbook_sheets(content: bytes, path: Path, wanted: str | None) -> list[Shee
             hint = suggestion(wanted or "", names)
             raise refuse(f"has no sheet '{wanted}'; {hint}", where=str(path))
         sheets, blanks_in = [], blank_finder(content, names)
+        shows_percent = _shows_percent(archive)
         for name in chosen:
             rows = partial(_rows, workbook.get_sheet_by_name(name), blanks_in(name))
-            sheets.append(Sheet(f"{path}, sheet {name}, row", rows, name=name))
+            sheets.append(
+                Sheet(f"{path}, sheet {name}, row", rows, name=name, shows_percent=shows_percent)
+            )
         return sheets
     except _UNREADABLE as error:
         message = f"cannot be read as a workbook ({error}); save it again as .xlsx or CSV"
         if path.suffix.lower() == ".zip":
             message = "is a zip file; unzip it, and name the table or layer that it holds"
         raise refuse(message, where=str(path)) from None
+
+
+def _shows_percent(archive: zipfile.ZipFile | None) -> bool:
+    """False only if no cell can be formatted so. Excel's own formats 9 and 10 are percentages."""
+    names = archive.namelist() if archive else []
+    if archive and "content.xml" in names:
+        return b'"percentage"' in archive.read("content.xml")
+    if archive and "xl/styles.xml" in names:
+        styles = archive.read("xl/styles.xml")
+        formats = re.search(rb"cellXfs.*cellXfs", styles, re.DOTALL)
+        is_own = re.search(rb"""numFmtId=["'](9|10)["']""", formats[0] if formats else styles)
+        return bool(is_own or re.search(rb'formatCode="[^"]*%', styles))
+    return True
 
 
 def _rows(sheet: Any, blanks: Blanks) -> Rows:

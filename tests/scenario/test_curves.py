@@ -71,7 +71,8 @@ def test_a_doubtful_row_of_curves_is_warned_of(content, warning):
         ("type,vol_1,vol_2", "do not seem to be ages"),
         ("type,period 5,period 10", "do not seem to be ages"),
         ("type,2020,2030", "do not seem to be ages"),
-        ("type,20 (ft3/acre),40 (ft3/acre)", "a unit that is not ours"),
+        ("type,20 (ft3/acre),40 (ft3/acre)", "volume_unit: ft3/acre"),
+        ("type,20 (steres),40 (steres)", "a unit that is not ours"),
         ("unit,vol_20,vol_40", "one to a row, under `type`"),
     ],
 )

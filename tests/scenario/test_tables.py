@@ -75,7 +75,7 @@ def test_a_skipped_row_is_never_silent(row):
         ),
         ("type;age;area\nspruce;70;1,5\nspruce;70;1.5\n", "one decimal mark"),
         ("type,age,Area (acres)\nspruce,70,1\n", "area_unit: acres"),
-        ("type,age,Area (1000 ha)\nspruce,70,1\n", "convert the column to hectares"),
+        ("type,age,Area (roods)\nspruce,70,1\n", "convert the column to hectares"),
         ("type,Age (periods),area\nspruce,7,1\n", "convert the column to years"),
         ("type,age,area,Area (ha)\nspruce,70,1,2\n", "could each be `area`"),
         ("type,age,hectares\nspruce,70,1\n", "columns: {area: ITS_HEADER}"),

@@ -22,12 +22,18 @@ _AREA = re.compile(
 class FlaggedSource(Source):
     """A table whose options are given as flags."""
 
+    advice_on_regions = "give each its land, as --area north=250000"
+
     def advice(self, option: str, value: str, column: str = "") -> str:
-        if column.startswith("--where"):
-            return "give --where one of those headers"
+        if not value:
+            return f"remove {self.option(option)}"
         if column:
-            return f"add --column {column}={value}"
-        return f"add --{option.replace('_', '-')} {f'{value!r}' if ' ' in value else value}"
+            setting = f"{column}={value}".replace('"', "")
+            return f'add --column "{setting}"' if value[0] == '"' else f"add --column {setting}"
+        return f"add {self.option(option)} {f'{value!r}' if ' ' in value else value}"
+
+    def option(self, name: str, entry: str = "") -> str:
+        return f"--{name.replace('_', '-')} {entry}".strip()
 
 
 def column_headers(options: Sequence[str]) -> dict[str, str]:

@@ -63,14 +63,30 @@ def _gaps(record: FireRecord, span: range, covered: range) -> Iterator[str]:
             f"the table runs only from {covered[0]} to {covered[-1]}; if no record was kept in "
             f"{year_ranges(beyond)}, narrow --years, or the rate is too low"
         )
-    for region, rows in zip(record.regions, record.rows.T, strict=True):
+    for at, (region, rows) in enumerate(zip(record.regions, record.rows.T, strict=True)):
         if empty := record.years[rows == 0].tolist():
             yield (
                 f"{count(len(empty), 'year')} with no row{f' for {region!r}' * bool(region)} "
-                f"counted as no fire: {year_ranges(empty)}"
+                f"counted as no fire: {year_ranges(empty)}{_if_unrecorded(record, at)}"
             )
     if (now := date.today().year) in years:
         yield f"{now} is not over; leave it out with --years, unless its fire season is"
+
+
+def _if_unrecorded(record: FireRecord, region: int) -> str:
+    """Empty years before the first row, or after the last, may be years in which none was kept."""
+    recorded = record.years[record.rows[:, region] > 0]
+    if not len(recorded) or (recorded[0], recorded[-1]) == (record.years[0], record.years[-1]):
+        return ""
+    within = (record.years >= recorded[0]) & (record.years <= recorded[-1])
+    if within.sum() < FEWEST_YEARS:
+        return ""
+    rate = record.burnt[within, region].mean() / record.areas[region]
+    return (
+        f". If no record was kept in {year_ranges(record.years[~within].tolist())}, "
+        f"--years {recorded[0]}-{recorded[-1]} leaves that out, and gives "
+        f"{'it ' * bool(record.regions[region])}a rate of {rate * 100:.3g}%"
+    )
 
 
 def _counted_twice(rows: Sequence[Row]) -> Iterator[str]:

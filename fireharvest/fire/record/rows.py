@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from fireharvest.errors import Problem, ScenarioError, refuse
-from fireharvest.fire.record.years import EARLIEST_YEAR, year_in
+from fireharvest.fire.record.years import EARLIEST_YEAR, counted_date, span_in, year_in
 from fireharvest.tables.find import MissingColumnsError, find_header
-from fireharvest.tables.names import FAILED_CELLS, Names, name_key
+from fireharvest.tables.marks import is_missing
+from fireharvest.tables.names import Names, name_key
 from fireharvest.tables.rows import Table, read_columns
 from fireharvest.tables.sheets import Cell, cell_text
 from fireharvest.tables.source import Reading
@@ -42,14 +43,11 @@ class Rows(NamedTuple):
 
 def read_rows(source: Source, selection: Selection, reading: Reading) -> Rows:
     table = _read_table(source, selection, reading)
-    year_of = {cell: year_in(cell_text(cell)) for cell in set(table.columns["year"])}
+    year_of = _years(table, reading)
+    table = _without_spans(table, year_of, reading)
     years = [year_of[cell] for cell in table.columns["year"]]
     wanted = selection.years
-    kept = [
-        at
-        for at in _matching(table, selection.where)
-        if wanted is None or years[at] is None or years[at] in wanted
-    ]
+    kept = [at for at, year in enumerate(years) if wanted is None or year is None or year in wanted]
     areas = _areas(table, kept)
     _report_undated(table, [at for at in kept if years[at] is None], areas, reading)
     dated = {at: year for at in kept if (year := years[at]) is not None}
@@ -70,11 +68,9 @@ def read_rows(source: Source, selection: Selection, reading: Reading) -> Rows:
 
 def _read_table(source: Source, selection: Selection, reading: Reading) -> Table:
     own = ["year", "area", *["region"] * selection.has_regions]
-    # A header that is filtered on is read as a column of text, under the name of its flag.
-    filters = {_filter_column(header): header for header in selection.where}
-    filtered = {name: name for name in own if name in map(name_key, selection.where)}
-    source = replace(source, columns={**filtered, **source.columns, **filters})
-    layout = Layout([*own, *filters], own, {"area": HECTARES}, "year", "year")
+    names = {"region": Names(selection.areas, "")} if selection.has_regions else {}
+    layout = Layout(own, own, {"area": HECTARES}, "year", "year", names=names, reports_kept=False)
+    source = replace(source, keep=selection.where)
     by_date = replace(source, columns={"year": "date", **source.columns})
     faults = []
     for attempt in (source,) if "year" in source.columns else (source, by_date):
@@ -85,30 +81,37 @@ def _read_table(source: Source, selection: Selection, reading: Reading) -> Table
             faults.append(error)
         else:
             return read_columns(headed, reading)
-    raise faults[0]
+    # With dates and no year, it is the second try that knows what else is wrong.
+    raise next((fault for fault in faults[1:] if "year" in fault.found), faults[0])
 
 
-def _filter_column(header: str) -> str:
-    return f"--where {header}"
+def _years(table: Table, reading: Reading) -> dict[Cell, int | None]:
+    """The year of each cell of the whole table, whatever is selected."""
+    cells = dict.fromkeys(table.every.get("year", table.columns["year"]))
+    years = {cell: year_in(cell_text(cell)) for cell in cells}
+    counted = {cell: counted_date(cell_text(cell)) for cell in cells if years[cell] is None}
+    dates = {cell: found for cell, found in counted.items() if found}
+    # One such number among years is more likely a slip of the finger.
+    if 2 * len(dates) < len(cells) or not dates:
+        return years
+    cell, (day, kind) = next(iter(dates.items()))
+    message = f"numbers such as {cell_text(cell)} are read as {kind}: that one is {day}"
+    reading.warnings.append(Problem(message, "year", table.where(0)))
+    return years | {cell: day.year for cell, (day, _) in dates.items()}
 
 
-def _matching(table: Table, where: Mapping[str, Sequence[str]]) -> Sequence[int]:
-    """The rows that have one of the wanted values under each header."""
-    rows: Sequence[int] = range(len(table.columns["year"]))
-    for header, values in where.items():
-        cells = table.columns[_filter_column(header)]
-        texts = {cell: cell_text(cell) for cell in dict.fromkeys(cells)}
-        if failed := [at for at in rows if cells[at] in FAILED_CELLS]:
-            message = f"found {cells[failed[0]]}, so the row cannot be filtered; mend the cell"
-            raise refuse(message, header, table.where(failed[0]))
-        present = Names(texts.values(), "no row has {}")
-        try:
-            wanted = {name_key(present.match(value)) for value in values}
-        except ValueError as error:
-            raise refuse(str(error), _filter_column(header)) from None
-        matches = {cell for cell, text in texts.items() if name_key(text) in wanted}
-        rows = [at for at in rows if cells[at] in matches]
-    return rows
+def _without_spans(table: Table, year_of: Mapping[Cell, int | None], reading: Reading) -> Table:
+    """Below rows of single years, one for "2011-20" is their total or their average."""
+    cells = table.columns["year"]
+    spans = {cell: span for cell in year_of if (span := span_in(cell_text(cell)))}
+    single = {year for cell, year in year_of.items() if cell not in spans}
+    summaries = {cell for cell, span in spans.items() if {span[0], span[-1]} <= single}
+    if not summaries or not all(cell in spans or len(cell_text(cell)) < 7 for cell in year_of):
+        return table
+    for at in (at for at, cell in enumerate(cells) if cell in summaries):
+        message = f"skipped as a summary of other rows: {cell_text(cells[at])}"
+        reading.warnings.append(Problem(message, where=table.where(at)))
+    return table.only([at for at, cell in enumerate(cells) if cell not in summaries])
 
 
 def _areas(table: Table, rows: Sequence[int]) -> dict[int, float]:
@@ -117,7 +120,7 @@ def _areas(table: Table, rows: Sequence[int]) -> dict[int, float]:
         cell = table.columns["area"][at]
         if isinstance(cell, float) and 0 <= cell < math.inf:
             areas[at] = cell
-        elif not cell_text(cell).strip():
+        elif is_missing(cell):
             areas[at] = math.nan
         else:
             message = f"found {quoted(cell)}; write a number, 0 or more, or nothing if unknown"
@@ -138,12 +141,13 @@ def _report_undated(
     cells = table.columns["year"]
     if matters:
         advice = f"write a year from {EARLIEST_YEAR} to now, or a date with a four-digit year"
-        raise ScenarioError(
-            [
-                Problem(f"found {quoted(cells[at])}; {advice}", "year", table.where(at))
-                for at in undated
-            ]
-        )
+        problems = []
+        for at in undated:
+            counted = counted_date(cell_text(cells[at]))
+            cause = f", which may be one of {counted[1]}" if counted else ""
+            message = f"found {quoted(cells[at])}{cause}; {advice}"
+            problems.append(Problem(message, "year", table.where(at)))
+        raise ScenarioError(problems)
     message = (
         f"found {quoted(cells[undated[0]])}, which is no possible year; left out "
         f"{count(len(undated), 'such row')}{_others(table, undated)}, with {amount(lost)} ha"
@@ -161,7 +165,8 @@ def _regions(table: Table, rows: Sequence[int], selection: Selection) -> dict[in
     if not selection.has_regions:
         return dict.fromkeys(rows, 0)
     cells = table.columns["region"]
-    keys: dict[Cell, str] = {cell: name_key(cell_text(cell)) for cell in dict.fromkeys(cells)}
+    every = dict.fromkeys([*cells, *table.every.get("region", ())])
+    keys = {cell: name_key(cell_text(cell)) for cell in every}
     place = {name_key(name): at for at, name in enumerate(selection.areas)}
     present = Names(map(cell_text, keys), "the record has no region {}")
     problems = []
