@@ -193,7 +193,9 @@ class _Judge:
                 return NOTE
             is_name = any(first in names for names in self.table.layout.names.values())
             return NOTE if is_alone and is_sentence(first) and not is_name else None
-        if footers.opens_a_note(first) and not (is_numbered and has_amount and at != self.probe):
+        # A row of data may start with a remark. "Source: NIFC, 2021" is none, for all its year.
+        may_be_data = is_numbered and at != self.probe and (has_amount or ":" not in first)
+        if footers.opens_a_note(first) and not may_be_data:
             return NOTE
         if has_amount:
             return None
