@@ -59,14 +59,9 @@ def read_columns(
         raise table.source.fault(f"a layer's shapes can give only areas, not `{min(misplaced)}`")
     skipped: list[Skipped] = []
     numbers = {*others, *(held[0] for name, held in stored.items() if name in table.layout.units)}
-    raw = stored_cells(
-        table, {at for held in stored.values() for at in held}, numbers, notes, skipped
-    )
-    remarks = [*table.titles, *(" ".join(row.texts) for row in skipped if row.kind == NOTE)]
-    if of_units := [at for at in table.unused if _UNITS.fullmatch(table.headers[at].text)]:
-        cells = stored_cells(table, of_units, (), [], []).columns.values()
-        remarks += sorted(filter(is_unit, {cell_text(cell) for column in cells for cell in column}))
-    measurer = Measurer(table, remarks, notes)
+    used = {at for held in stored.values() for at in held}
+    raw = stored_cells(table, used, numbers, notes, skipped)
+    measurer = Measurer(table, _remarks(table, skipped), notes)
     read = replace(
         raw,
         columns=tidied(table, stored, others, like, raw.columns, raw.where, measurer),
@@ -79,13 +74,8 @@ def read_columns(
         read = _one_region_to_a_row(table, read, notes)
     elif read.features and area in positions:
         read = _with_shapes(table, read, read.features, stored.get(area), notes)
-    elif area in positions and ends_in_total(
-        read.columns[area], read.columns.get(table.layout.named_by)
-    ):
-        last = len(read.columns[area]) - 1
-        message = "skipped as a totals row: its area is the sum of the rows above"
-        notes.append(Problem(message, table.key, read.where(last)))
-        read = read.only(range(last))
+    elif area in positions:
+        read = _without_last_total(table, read, area, notes)
     notes += _skipped_rows(table, skipped, read.columns.get(area))
     return read
 
@@ -129,6 +119,25 @@ def as_rows(table: Table) -> list[dict[str, Any]]:
             {located(key, where): located(text, where) for key, text in texts if text.strip()}
         )
     return rows
+
+
+def _remarks(table: HeadedSheet, skipped: list[Skipped]) -> list[str]:
+    """What else may speak of the table's units: its titles, its notes, and a column of units."""
+    remarks = [*table.titles, *(" ".join(row.texts) for row in skipped if row.kind == NOTE)]
+    of_units = [at for at in table.unused if _UNITS.fullmatch(table.headers[at].text)]
+    if of_units and not table.sheet.layer:
+        cells = stored_cells(table, of_units, (), [], []).columns.values()
+        remarks += sorted(filter(is_unit, {cell_text(cell) for column in cells for cell in column}))
+    return remarks
+
+
+def _without_last_total(table: HeadedSheet, read: Table, area: str, notes: list[Problem]) -> Table:
+    if not ends_in_total(read.columns[area], read.columns.get(table.layout.named_by)):
+        return read
+    last = len(read.columns[area]) - 1
+    message = "skipped as a totals row: its area is the sum of the rows above"
+    notes.append(Problem(message, table.key, read.where(last)))
+    return read.only(range(last))
 
 
 def _with_shapes(
