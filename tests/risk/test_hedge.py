@@ -220,6 +220,40 @@ fire: {variability: {annual_cv: 0}}""")
         assert [ours[key] for key in ADDED] == approx([theirs[key] for key in ADDED], rel=1e-6)
 
 
+def test_under_steady_fire_the_salvage_is_that_of_solve():
+    fields = {"type": ["spruce"] * 3, "age": [150, 90, 110]}
+    save_layer("s.gpkg", strips([30, 10, 20]), fields)
+    variant("""inventory: s.gpkg
+horizon: {periods: 4}
+burns: [{from_age: 100, share: 40%}]
+salvage: {shelf_life: 50, in_flow: true}
+limits: [{quantity: harvest_area, treatment: salvage, max: 15}]
+fire: {variability: {annual_cv: 0}}""")
+    run("solve", "--map", "solve.gpkg")
+    result = data("hedge", "--map", "hedge.gpkg", "-j", 1)
+    keys = (*ADDED, "salvage_share", "salvage_area", "salvage_volume", "salvage_value")
+    for ours, theirs in zip(rows_of("hedge.gpkg"), rows_of("solve.gpkg"), strict=True):
+        assert [ours[key] for key in keys] == approx([theirs[key] for key in keys], nan_ok=True)
+    # Of 12 and 8 dead hectares, the limit takes the 15 with the most wood.
+    salvaged = {row["age"]: row["salvage_area"] for row in result["schedule"] if row["dead_area"]}
+    assert salvaged == approx({110: 3, 150: 12})
+    assert sum(row["salvage_volume"] for row in result["schedule"]) == approx(12 * 306 + 3 * 275)
+    printed = said("hedge", "-j", 1)
+    assert "What to cut and salvage in period 1" in printed
+    assert "at its average" not in printed
+
+
+def test_the_headline_says_what_it_does_with_a_level_and_with_a_limit_on_average():
+    plain, scenario = said("hedge", write(old_forest()), "-j", 1), old_forest(on_average=True)
+    assert "level less clearly" not in plain
+    assert "`on_average`" not in plain
+    assert data("hedge", write(scenario), "-j", 1)["first_cut"] == approx(100 * 500)
+    scenario["fire"]["variability"] = {"level_cv": 0.6}
+    printed = said("hedge", write(scenario), "-j", 1)
+    assert "sees the level less clearly, so the policy's value is a little high" in printed
+    assert "An `on_average` limit is priced in each future" in printed
+
+
 def test_a_lucky_sample_is_not_reported_above_the_bound():
     scenario = old_forest(min=400)
     scenario["fire"] = {"period_rate": 0.1, "variability": {"annual_cv": 3}}

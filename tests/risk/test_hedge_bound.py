@@ -70,6 +70,12 @@ def test_the_whole_tree_lies_between_the_policy_and_the_bound(seed):
     check_against_the_whole_tree(scenario_with_outcomes(seed))
 
 
+@pytest.mark.parametrize("seed", seeds(20, 3))
+@pytest.mark.parametrize(("levels", "dead_wood"), [(True, False), (False, True), (True, True)])
+def test_so_it_does_with_levels_and_dead_wood(seed, levels, dead_wood):
+    check_against_the_whole_tree(scenario_with_outcomes(seed, levels, dead_wood))
+
+
 def check_against_the_whole_tree(scenario):
     result = hedged(scenario, "--gap", 1e-6)
     best = WholeTree(scenario, result["prices"]).best()

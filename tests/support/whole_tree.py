@@ -1,7 +1,8 @@
 """The best policy under `fire.variability.outcomes`, as one LP over every history of fires.
 
-It shares no code with fireharvest. A node is the tuple of the outcomes so far. What is decided at
-a node can depend on nothing else, and regeneration and removals are decided at the node after.
+It shares no code with fireharvest. A node is the tuple of the levels and outcomes so far. What is
+decided at a node can depend on nothing else, and regeneration and removals are decided at the node
+after. Dead wood is known by its state and the period in which it burnt.
 """
 
 import math
@@ -12,6 +13,7 @@ from tests.support.reference import Lp, Reference, scaled
 from tests.support.reference_land import CLEAR_CUT, listed, moved
 
 ONE = ("one",)
+CERTAIN = {"probability": 1, "times": 1}
 
 
 class WholeTree:
@@ -23,15 +25,16 @@ class WholeTree:
         self.lp.add("eq", [(ONE, 1)], 1)
         self.prices = [row for row in prices if row["source"] != "penalty"]
         self.chance, self.standing, self.taken, self.exposed = {}, {}, {}, {}
+        self.salvage = defaultdict(list)  # by node and state: (variable, share of the wood left)
         self.removals = [c for c in scenario.get("land_changes", []) if c["area"] < 0]
         self.terminal = f.terminal()
 
         land = defaultdict(list)  # by the period in which it is roaded (0 is now), and state
         for row in scenario["inventory"]:
             lot = scenario["roading"][row["access"]] if "access" in row else 0
-            for x, area in f.stand(row).items():
+            for x, area in f.after_burns(row)[0].items():
                 land[lot, x].append((ONE, area))
-        self.grow((), 1.0, land)
+        self.grow((), 1.0, land, {(0, x): [(ONE, area)] for x, area in f.opening_dead.items()})
         self.add_flow()
         for limit in scenario.get("limits", []):
             for case in f.cases(limit):
@@ -46,16 +49,35 @@ class WholeTree:
     def outcomes(self, t):
         rows = [
             (row["probability"], row["times"])
-            for row in self.f.s["fire"]["variability"]["outcomes"]
+            for row in self.f.s["fire"]["variability"].get("outcomes", [CERTAIN])
             if row.get("from_period", 1) <= t <= row.get("to_period", math.inf)
         ]
         total, mean = sum(p for p, _ in rows), sum(p * times for p, times in rows)
         return [(p / total, times * total / mean) for p, times in rows]
 
+    def levels(self, node):
+        """The chance and the multiple of each level, in the period that starts at this node."""
+        varies = self.f.s["fire"]["variability"]
+        rows = varies.get("levels", [CERTAIN])
+        stay = math.exp(-self.f.years / varies.get("level_years", 50)) if node else 0
+        last = node[-1][0] if node else None
+        return [
+            (stay * (n == last) + (1 - stay) * row["probability"], row["times"])
+            for n, row in enumerate(rows)
+        ]
+
+    def burnt(self, t, x, level):
+        annual = 1 - (1 - self.f.burn(t, x)) ** (1 / self.f.years)
+        return 1 - (1 - level * annual) ** self.f.years
+
+    def recovered(self, t, x):
+        """Hectares' worth for each hectare that burns, under a fixed share."""
+        return self.f.salvaged(t, x) / (self.f.burn(t, x) or 1)
+
     def earn(self, node, t, terms):
         self.lp.earnings += scaled(terms, self.chance[node] * self.f.weight(t))
 
-    def grow(self, node, chance, arriving):
+    def grow(self, node, chance, arriving, dead):
         f, t, land = self.f, len(node) + 1, {}
         self.chance[node], self.standing[node] = chance, defaultdict(list)
         for (lot, x), terms in arriving.items():
@@ -65,13 +87,33 @@ class WholeTree:
             if t > f.n and lot == 0:
                 self.earn(node, t, scaled(land[lot, x], self.terminal[x]))
         if t > f.n:
+            for (b, x), terms in dead.items():
+                self.earn(node, t, scaled(terms, f.wood_at_the_end(b, x)))
             return
         cleared, restarted = self.decide(node, t, land)
-        for number, (probability, times) in enumerate(self.outcomes(t)):
-            child = (*node, number)
-            self.chance[child] = chance * probability
-            reached = self.burn(child, t, times, land, cleared, restarted)
-            self.grow(child, chance * probability, self.end_period(child, t, reached))
+        dead = {key: self.take_wood(node, t, *key, terms) for key, terms in dead.items()}
+        fires = product(enumerate(self.levels(node)), enumerate(self.outcomes(t)))
+        for (m, (likelihood, level)), (n, (probability, times)) in fires:
+            child = (*node, (m, n))
+            self.chance[child] = chance * likelihood * probability
+            share = {x: times * self.burnt(t, x, level) for x in f.states}
+            reached = self.burn(child, t, share, land, cleared, restarted)
+            killed = {
+                (t, x): scaled(terms, share[x] * f.reached(t, x))
+                for x, terms in self.exposed[node].items()
+                if f.reached(t, x)
+            }
+            self.grow(child, self.chance[child], self.end_period(child, t, reached), dead | killed)
+
+    def take_wood(self, node, t, b, x, dead):
+        """The dead hectares that are left."""
+        if (payoff := self.f.wood_payoff(b, t, x)) is None:
+            return dead
+        key = ("salvaged", node, b, x)
+        self.salvage[node, x].append((key, self.f.wood_left(b, t, x)))
+        self.earn(node, t, [(key, payoff)])
+        self.lp.add("ub", scaled(left := [*dead, (key, -1)], -1), 0)
+        return left
 
     def decide(self, node, t, land):
         f, cleared, restarted = self.f, {}, defaultdict(list)
@@ -93,7 +135,7 @@ class WholeTree:
             exposed[x] += left
         return cleared, restarted
 
-    def burn(self, node, t, times, land, cleared, restarted):
+    def burn(self, node, t, share, land, cleared, restarted):
         f, reached = self.f, defaultdict(list)
 
         def restart(cause, x, terms):
@@ -101,22 +143,22 @@ class WholeTree:
             self.lp.add("eq", [*terms, *((key, -1) for key in options)], 0)
             for key, to in options.items():
                 self.earn(node, t, [(key, -f.planting(to))])
-                for y, share in to.items():
-                    reached[0, y].append((key, share))
+                for y, part in to.items():
+                    reached[0, y].append((key, part))
 
         for x, terms in cleared.items():
             restart("harvest", x, terms)
         for x, terms in restarted.items():
             reached[0, x] += terms
         for x, terms in self.exposed[node[:-1]].items():
-            p = times * f.burn(t, x)
-            self.earn(node, t, scaled(terms, times * f.salvaged(t, x) * f.payoff(t, x)))
+            p = share[x]
+            self.earn(node, t, scaled(terms, p * self.recovered(t, x) * f.payoff(t, x)))
             reached[0, f.older(x)] += scaled(terms, 1 - p)
             restart("fire", x, scaled(terms, p))
         for (lot, x), terms in land.items():
             if lot != 0:
-                reached[lot, f.older(x)] += scaled(terms, 1 - times * f.burn(t, x))
-                reached[lot, moved(x, i=0)] += scaled(terms, times * f.burn(t, x))
+                reached[lot, f.older(x)] += scaled(terms, 1 - share[x])
+                reached[lot, moved(x, i=0)] += scaled(terms, share[x])
         return reached
 
     def end_period(self, node, t, reached):
@@ -137,17 +179,22 @@ class WholeTree:
         return arriving
 
     def total(self, limit, node):
-        """A limit's quantity in the period that starts at this node. Salvage is the average."""
+        """A limit's quantity in the period that starts at this node. A fixed share of salvage
+        counts at its mean, given the level of the period before."""
         f, quantity, t, terms = self.f, limit["quantity"], len(node) + 1, [(ONE, 0)]
         names = listed(limit["treatment"]) if "treatment" in limit else None
+        names_salvage = f.keeps_wood and "salvage" in (names or ())
         for x in (x for x in f.states if f.selects(limit, t, x)):
             if quantity == "harvest_area":
                 taken = self.taken[node][x]
                 hectares = [(taken[name][0], 1) for name in names or [CLEAR_CUT] if name in taken]
+                hectares += [(key, 1) for key, _ in self.salvage[node, x]] * names_salvage
             elif quantity == "harvest_volume":
                 hectares = [v for n, v in self.taken[node][x].items() if not names or n in names]
-                if f.in_flow and not names:
-                    hectares += scaled(self.exposed[node][x], f.salvaged(t, x))
+                if names_salvage or (f.in_flow and not names):
+                    mean = sum(p * self.burnt(t, x, level) for p, level in self.levels(node))
+                    hectares += scaled(self.exposed[node][x], mean * self.recovered(t, x))
+                    hectares += self.salvage[node, x]
             else:
                 hectares = self.standing[node][x]
             terms += scaled(hectares, f.size(limit, x))

@@ -117,7 +117,8 @@ class HedgeReport(RiskReport):
 
     def first_period(self) -> FirstPeriod:
         hedge = self.hedge
-        return FirstPeriod(hedge.plan.forest, hedge.acts, hedge.values, hedge.fire_loss)
+        dead = (hedge.salvage, hedge.dead_values)
+        return FirstPeriod(hedge.plan.forest, hedge.acts, hedge.values, hedge.fire_loss, *dead)
 
     def views(self) -> Iterator[View]:
         if self._several:
