@@ -10,19 +10,13 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks import allowable, commands, hedge, layers, supply
+from benchmarks import allowable, commands, hedge, layers, replan, supply
 from benchmarks.measure import ROOT, Figure
 
 
-def replan(data: Path, scratch: Path) -> Iterator[Figure]:
-    # Imported late and run last: a child's peak memory starts from that of its parent.
-    from benchmarks.replan import replan
-
-    return replan(data)
-
-
 def fit_fire(data: Path, scratch: Path) -> Iterator[Figure]:
-    from benchmarks.fire_record import back_tests  # late too, and for the same reason
+    # Imported late and run last: a child's peak memory starts from that of its parent.
+    from benchmarks.fire_record import back_tests
 
     return back_tests(data, scratch)
 
@@ -42,7 +36,8 @@ ORDINARY = {
     "hedge": hedge.speed,
     "hedge-gain": hedge.versus_replanning,
     "allowable-cut": allowable.allowable_cut,
-    "replan": replan,
+    "replan": replan.replan,
+    "replan-10": replan.replan_zones,
     "fit-fire": fit_fire,
 }
 SLOW = {

@@ -1,68 +1,64 @@
-"""A warm replan against building and solving a Pyomo model afresh, in one process."""
+"""The time that `simulate` takes for each future, beside the last release."""
 
-import time
+import statistics
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
+from benchmarks.commands import BRIEF
+from benchmarks.measure import (
+    LAST_RELEASE,
+    ROOT,
+    SPRUCE,
+    Command,
+    Figure,
+    fireharvest,
+    released,
+    side_by_side,
+)
+from benchmarks.supply import FROM_THE_START, in_units
 
-import fireharvest
-from benchmarks.measure import SPRUCE, Figure
-from fireharvest.fire.law import Fires
-from fireharvest.forest.arrays import Forest
-from fireharvest.forest.build.forest import build_forest
-from fireharvest.forest.dynamics import Land, Policy, opening_totals, step_forward
-from fireharvest.risk.replan.program import ElasticProgram, Replanner
-from fireharvest.solver.lp.program import Program
-from fireharvest.solver.lp.solve import cold_start
-from fireharvest.solver.solve import lp_draft, solve_forest
-
-
-def replan(data: Path) -> Iterator[Figure]:
-    for name, path, futures in (("spruce", SPRUCE, 30), ("TSA24", data / "tsa24/fire.yaml", 3)):
-        warm, whole, rest = 1000 * np.mean(list(_seconds(path, futures)), axis=0)
-        for model, cold, target in (("whole horizon", whole, 10), ("periods left", rest, None)):
-            detail = f"{cold:.1f} ms against {warm:.2f} ms"
-            yield Figure(f"{model} afresh / replan, {name}", cold / warm, detail, at_least=target)
+TIMBER_SUPPLY = ROOT / "tests/release" / LAST_RELEASE / "scenarios/timber-supply.yaml"
 
 
-def _seconds(path: Path, futures: int) -> Iterator[list[float]]:
-    """For every replan of some futures: its time, and those of the two fresh models."""
-    scenario = fireharvest.load(path, {"fire.variability.annual_cv": 1.5})
-    forest = build_forest(scenario)
-    plan, fires = solve_forest(forest), Fires.of(scenario, forest, seed=1)
-    replanner = Replanner(ElasticProgram.of(Program.of(lp_draft(forest)), plan.requirements))
-    for quantiles in fires.quantiles(range(futures)):
-        land, totals = Land.opening(forest), opening_totals(forest)
-        policy = Policy(plan.policy.acts[0], plan.policy.mix[0], plan.policy.removing)
-        replanner.begin()
-        for t in range(forest.periods - 1):
-            decided = (land.roaded * policy.acts, policy.mix, policy.removing)
-            burn = fires.burn(t, quantiles[None, t])[0]
-            land = step_forward(forest, t, land, *decided, totals, burn).after
-            started = time.perf_counter()
-            policy = replanner.decide(t + 1, land, totals)
-            warm, volume = time.perf_counter() - started, totals[forest.tally_total(0, t)]
-            horizons = (forest.periods, forest.periods - t - 1)
-            yield [warm, *(_afresh(path, forest, periods, land, volume) for periods in horizons)]
+def replan(data: Path, scratch: Path) -> Iterator[Figure]:
+    if not (release := released(scratch)):
+        return
+    forests = (
+        ("timber supply", TIMBER_SUPPLY, 12, 10),
+        ("spruce", SPRUCE, 300, 0.9),
+        ("TSA24", data / "tsa24/fire.yaml", 8, 0.9),
+    )
+    for name, path, futures, target in forests:
+        ours = [_simulate(path, count) for count in (1, 1 + futures)]
+        one, more, one_before, more_before = side_by_side(
+            *ours, *([*release, *c[1:]] for c in ours)
+        )
+        now = (more.seconds - one.seconds) / futures
+        before = (more_before.seconds - one_before.seconds) / futures
+        detail = f"{before:.3g} s against {now:.3g} s"
+        yield Figure(f"a future, {LAST_RELEASE} / now, {name}", before / now, detail, target)
+        # Equally good plans fare differently in a real fire, so single futures may differ.
+        for column in ("objective", "hindsight_objective"):
+            mean, mean_before = (
+                statistics.fmean(row[column] for row in run.json["outcomes"])
+                for run in (more, more_before)
+            )
+            yield Figure(f"  gain in the mean {column}", mean / mean_before - 1, at_least=-1e-3)
 
 
-def _afresh(path: Path, forest: Forest, periods: int, land: Land, last_volume: float) -> float:
-    """Seconds to build and solve a model of the observed land. Reading it is not counted."""
-    inventory = [
-        {"region": stratum.region, "type": stratum.type, "age": age, "area": area}
-        for stratum, areas in zip(forest.strata, land.roaded.tolist(), strict=True)
-        for age, area in zip(forest.ages.tolist(), areas, strict=True)
-        if area > 0
-    ]
-    rest = {
-        "inventory": inventory,
-        "horizon.periods": periods,
-        "flow.previous_harvest": float(last_volume),
-        "flow.penalty": 1e4,  # a replan may also have to break the rule
-    }
-    scenario = fireharvest.load(path, rest)
-    started = time.perf_counter()
-    program = Program.of(lp_draft(build_forest(scenario)))
-    cold_start(program.matrix, program.units, is_feasible=True)
-    return time.perf_counter() - started
+def replan_zones(data: Path, scratch: Path, futures: int = 3) -> Iterator[Figure]:
+    """The release takes over seven minutes a future here, so it is not run."""
+    path = in_units(data, scratch, 10)
+    solve, one, more = side_by_side(
+        fireharvest("solve", path, *FROM_THE_START, *BRIEF),
+        *([*_simulate(path, count), *FROM_THE_START] for count in (1, 1 + futures)),
+    )
+    future = (more.seconds - one.seconds) / futures
+    detail = f"{future:.2f} s against {solve}"
+    yield Figure("a future / solve, 10 units", future / solve.seconds, detail, at_most=10)
+    yield Figure("  all of a run of one future / solve", one.seconds / solve.seconds, str(one))
+
+
+def _simulate(path: Path, futures: int) -> Command:
+    outcomes = ("--format", "json", "--table", "outcomes")
+    return fireharvest("simulate", path, "--futures", futures, "--jobs", 1, *outcomes)

@@ -34,21 +34,30 @@ display: ContextVar[Display] = ContextVar("display", default=Display())  # noqa:
 
 
 @contextmanager
-def task(name: str, shorter: str = "", deadline: float = math.inf) -> Iterator[Update]:
+def task(
+    name: str,
+    shorter: str = "",
+    deadline: float = math.inf,
+    expected: float = 0.0,
+    at_once: float = 0.0,
+) -> Iterator[Update]:
     """A task that has a way to be `shorter` says so once, as soon as it looks like taking long.
 
-    The `deadline` is a `time.time()` at which it will stop anyway.
+    The `deadline` is a `time.time()` at which it will stop anyway. The share `at_once` is worked
+    on side by side, so the pace says nothing until that much is done. Meanwhile it goes by the
+    `expected` seconds, if there are any.
     """
     shown, started = display.get(), time.time()
 
     def update(share: float, note: str = "") -> None:
         nonlocal shorter
-        spent, left = time.time() - started, None
-        if share > 0 and spent > SETTLING_SECONDS:
-            left = max(min(spent / share - spent, deadline - time.time()), 0)
-            if shorter and spent + left > LONG_SECONDS:
-                shown.warn(f"this will take about {duration(spent + left)}. {shorter}")
-                shorter = ""
+        spent, total = time.time() - started, expected
+        if spent > SETTLING_SECONDS and (done := max(share, at_once)):
+            total = spent / done if share >= at_once else max(spent / done, expected)
+        left = max(min(total - spent, deadline - time.time()), 0) if total else None
+        if shorter and left and spent + left > LONG_SECONDS:
+            shown.warn(f"this will take about {duration(spent + left)}. {shorter}")
+            shorter = ""
         show(share, note, left)
 
     with shown.task(name) as show:

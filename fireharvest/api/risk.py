@@ -16,7 +16,7 @@ from fireharvest.forest.build.warnings import warnings_about
 from fireharvest.report.risk.outcome import RiskReport
 from fireharvest.risk.loop import Sample
 from fireharvest.scenario.load import Scenario, load_scenario
-from fireharvest.solver.solve import lp_draft, solve_with_progress
+from fireharvest.solver.solve import solve_with_progress
 from fireharvest.workers.pool import Workers, all_cores, start_workers
 
 Given = Scenario | str | os.PathLike[str]
@@ -34,18 +34,15 @@ def simulate(
     """Replan period by period through random fires."""
     from fireharvest.report.risk.simulate import SimulationReport
     from fireharvest.risk.replan import simulate as feedback
-    from fireharvest.solver.lp.program import Program
 
     futures = options.whole(futures, "futures", 1, MOST_FUTURES)
     deadline = time.time() + options.seconds(time_limit, "time_limit")
     feedback.refuse_looking_ahead(scenario := _loaded(scenario))
     fires = _fires(scenario, seed)
     with _workers(jobs, scheduler) as workers:
-        program = Program.of(lp_draft(fires.forest))  # which may be refused, so before the solve
         plan = solve_with_progress(fires.forest)
-        simulation = feedback.simulate(
-            plan, program, Sample(fires, futures, workers, deadline=deadline)
-        )
+        sample = Sample(fires, futures, workers, deadline=deadline)
+        simulation = feedback.simulate(plan, sample, None if scheduler else jobs or all_cores())
     return _findings(SimulationReport(scenario, simulation, futures), fires)
 
 

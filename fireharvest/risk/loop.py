@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -71,12 +72,16 @@ class FixedShares(Policy):
         return self.mix[period], removing
 
 
-def follow(policy: Policy, fires: list[Fire], in_detail: bool = True) -> Ledger:
+def follow(
+    policy: Policy, fires: list[Fire], in_detail: bool = True, deadline: float = math.inf
+) -> Ledger:
     """`fires` has each period's. A search that needs only the totals does without the detail."""
     forest, count = policy.forest, len(fires[0])
     land = Land.opening(forest)[None][np.zeros(count, np.intp)]
     ledger = Ledger.opening(forest, count)
     for t, fire in enumerate(fires):
+        if time.time() > deadline:
+            raise TimeoutError
         acts = policy.act(t, land, ledger)
         mix, removing = policy.settle(t, land, acts, fire, ledger)
         burn, totals = fire.burn, ledger.totals
@@ -96,7 +101,7 @@ class Sample:
     count: int
     workers: Workers
     stream: int = 0
-    deadline: float = math.inf  # a `time.time()`, after which only the first batch is begun
+    deadline: float = math.inf  # a `time.time()`, after which only the first task goes on
 
     def first(self, most: int) -> "Sample":
         return replace(self, count=min(self.count, most))
@@ -117,7 +122,7 @@ class Sample:
         task = partial(_follow, new_policy, self.fires, self.stream, at_once, self.deadline)
         tasks = batches(self.count, per_task or max(self.count // 16, at_once))
         done = self.workers.map(task, tasks, progress)
-        return Ledger.joined([part for parts in done for part in parts])
+        return Ledger.joined([part for parts in takewhile(bool, done) for part in parts])
 
     def without_cutting(self, forest: Forest, mix: Floats) -> Ledger | None:
         """What fire alone does to the limits, if there are any."""
@@ -133,7 +138,11 @@ def _follow(
     deadline: float,
     futures: range,
 ) -> list[Ledger]:
-    if futures.start and time.time() > deadline:
+    if time.time() > (deadline := deadline if futures.start else math.inf):
         return []
     policy, starts = new_policy(), range(0, len(futures), at_once)
-    return [follow(policy, fires.draw(futures[at : at + at_once], stream)) for at in starts]
+    batch = (fires.draw(futures[at : at + at_once], stream) for at in starts)
+    try:
+        return [follow(policy, drawn, deadline=deadline) for drawn in batch]
+    except TimeoutError:
+        return []

@@ -1,19 +1,44 @@
 import csv
+import sys
+from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from pytest import approx
 
+import fireharvest
+from fireharvest import progress
 from fireharvest.fire.law import Fires
+from fireharvest.forest.build.forest import build_forest
+from fireharvest.risk.replan import simulate as feedback
+from fireharvest.risk.replan.by_lp import LpReplanner
+from fireharvest.solver.solve import solve_forest
 from tests.support.commands import ROOT, data, example, refused, run, sets, write
-from tests.support.random_scenarios import random_scenario, supply_scenario, with_a_plan
+from tests.support.random_scenarios import (
+    dead_wood_scenario,
+    random_scenario,
+    supply_scenario,
+    with_a_plan,
+)
 from tests.support.reference import Reference
+from tests.support.sweeps import seeds
 
 CALM = "fire.variability.annual_cv=0"
 
 
 def simulate(path, *overrides, futures, table=()):
     return data("simulate", path, *sets(*overrides), "--futures", futures, "-j", 1, *table)
+
+
+@pytest.fixture(params=["lp", "prices"])
+def method(request, monkeypatch):
+    if request.param == "prices":
+        by_prices(monkeypatch)
+
+
+def by_prices(monkeypatch):
+    monkeypatch.setattr(feedback, "MOST_STATES_FOR_LP", -1)
 
 
 def test_with_no_variability_it_is_the_plan():
@@ -23,6 +48,7 @@ def test_with_no_variability_it_is_the_plan():
     assert (result["shortfall_probability"], result["shortfalls"]) == (0, [])
 
 
+@pytest.mark.usefixtures("method")
 def test_late_replans_cut_what_the_plan_does():
     late = (CALM, "discount_rate=5%", "horizon.periods=35", "flow=null")
     periods = simulate(example("base"), *late, futures=1)["periods"]
@@ -38,7 +64,7 @@ def test_with_no_constraint_feedback_is_optimal():
     assert result["shortfall_probability"] == 0
 
 
-@pytest.mark.parametrize("seed", [None, 0, 1, 2, 3, 4, 6, 7, 8])
+@pytest.mark.parametrize("seed", seeds([None, 0, 1, 2, 3, 4, 6, 7, 8], 3))
 def test_hindsight_is_at_least_feedback_in_every_future(seed):
     path = example("everything") if seed is None else write(random_scenario(seed))
     varied = "fire.variability={annual_cv: 2, region_correlation: 0.5}"
@@ -73,6 +99,7 @@ def test_no_decision_sees_a_future_fire(monkeypatch):
     assert cuts[5] > cuts[20]
 
 
+@pytest.mark.usefixtures("method")
 def test_a_replan_is_the_best_plan_from_the_forest_that_is_left(monkeypatch):
     scenario = {
         "horizon": {"periods": 2, "period_years": 20, "age_classes": 3},
@@ -122,24 +149,6 @@ def test_an_infeasible_scenario_is_explained():
     assert "flow.max_decrease" in ran.err
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_with_no_variability_a_timber_supply_analysis_is_its_plan(seed):
-    scenario = with_a_plan(supply_scenario(seed, without=["relative_to_last"]))
-    result, best = simulate(write(scenario), CALM, futures=1), Reference(scenario).best()
-    for key in ("planned_objective", "mean_objective", "hindsight_objective"):
-        assert result[key] == approx(best, rel=1e-6, abs=1e-6)
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_hindsight_is_at_least_feedback_in_a_timber_supply_analysis(seed):
-    path = write(with_a_plan(supply_scenario(seed, without=["relative_to_last"])))
-    varied = "fire.variability={annual_cv: 2, region_correlation: 0.5}"
-    outcomes = simulate(path, varied, futures=5, table=["--table", "outcomes"])["outcomes"]
-    assert len(outcomes) == 5
-    for row in outcomes:
-        assert row["hindsight_objective"] >= row["objective"] - 1e-7 * abs(row["objective"])
-
-
 @pytest.mark.parametrize(
     ("override", "key"),
     [
@@ -174,6 +183,7 @@ def test_with_no_variability_it_salvages_as_the_plan_does(name, best):
         assert salvaged == approx(planned, rel=1e-4, abs=1)
 
 
+@pytest.mark.usefixtures("method")
 def test_a_replan_salvages_the_wood_that_really_burnt(monkeypatch):
     scenario = {
         "horizon": {"periods": 4, "period_years": 10, "age_classes": 3},
@@ -209,3 +219,148 @@ def test_a_limit_on_average_is_said_to_be_an_ordinary_one():
     limit = "limits=[{quantity: growing_stock, min: 1000, on_average: true}]"
     ran = run("simulate", example("base"), *sets(limit), "--futures", 1, "-j", 1)
     assert "takes an `on_average` limit as an ordinary one" in " ".join(ran.out.split())
+
+
+def with_every_key(seed, *without):
+    make = supply_scenario if seed % 3 == 2 else dead_wood_scenario
+    return make(seed, without=["relative_to_last", *without])
+
+
+def has_a_plan(seed):
+    """With its hard constraints, if they can be met."""
+    scenario = with_every_key(seed)
+    return with_a_plan(scenario) if Reference(scenario).best() is None else scenario
+
+
+def outcomes(path, *overrides, futures):
+    rows = simulate(path, *overrides, futures=futures, table=["--table", "outcomes"])["outcomes"]
+    return np.array([[row["objective"], row["hindsight_objective"]] for row in rows]).T
+
+
+@pytest.mark.usefixtures("method")
+@pytest.mark.parametrize("seed", seeds(60, 3))
+def test_with_no_variability_any_scenario_is_its_plan(seed):
+    scenario = has_a_plan(seed)
+    result, best = simulate(write(scenario), CALM, futures=1), Reference(scenario).best()
+    for key in ("planned_objective", "mean_objective", "hindsight_objective"):
+        assert result[key] == approx(best, rel=1e-6, abs=1e-6)
+    assert result["shortfall_probability"] == 0
+
+
+@pytest.mark.usefixtures("method")
+@pytest.mark.parametrize("seed", seeds(60, 3))
+def test_hindsight_is_at_least_feedback_in_any_scenario(seed):
+    varied = "fire.variability={annual_cv: 1.5, region_correlation: 0.5, level_cv: 0.3}"
+    objective, hindsight = outcomes(write(has_a_plan(seed)), varied, futures=3)
+    assert (hindsight >= objective - 1e-7 * np.abs(objective)).all()
+
+
+@pytest.mark.parametrize("seed", seeds(60, 3))
+def test_both_methods_make_the_best_of_one_surprise(seed, monkeypatch):
+    """Equally good replans stay equally good, as long as the later fires are average."""
+    path, draw = write(has_a_plan(seed)), Fires.draw
+
+    def one_surprise(fires, futures, stream):
+        calm = replace(fires, annual_cv=0)
+        return draw(fires, futures, stream)[:1] + draw(calm, futures, stream)[1:]
+
+    monkeypatch.setattr(Fires, "draw", one_surprise)
+    by_lp = outcomes(path, "fire.variability.annual_cv=2", futures=2)
+    by_prices(monkeypatch)
+    assert outcomes(path, "fire.variability.annual_cv=2", futures=2) == approx(by_lp, 1e-5, 1e-5)
+
+
+@pytest.mark.usefixtures("method")
+@pytest.mark.parametrize("seed", seeds(60, 4))
+def test_hindsight_is_the_best_plan_for_the_fires_that_came(seed):
+    scenario = with_a_plan(with_every_key(seed, "best_effort"))
+    scenario |= {"fire": {"period_rate": 0.1}, "terminal": "none"}
+    draw, periods = np.random.default_rng(seed), scenario["horizon"]["periods"]
+    rates = [0, 0.02, 0.1, 0.2, 0.3, 0.97]
+    rules = [
+        {"type": name, "from_period": t, "to_period": t, "period_rate": float(draw.choice(rates))}
+        for name in scenario["volume_curves"]
+        for t in range(1, periods + 1)
+    ]
+    known = scenario | {"fire": {"period_rate": 0.1, "rules": rules}}
+    plan, best = (solve_forest(build_forest(fireharvest.load(write(s)))) for s in (scenario, known))
+    as_burnt = replace(plan.forest, burn=best.forest.burn)
+    found = feedback.start_from(plan).hindsight(as_burnt, best.policy, best.course)
+    assert found == approx(Reference(known).best(), rel=1e-6, abs=1e-6)
+
+
+@pytest.mark.usefixtures("method")
+def test_the_workers_do_not_change_the_results(monkeypatch):
+    monkeypatch.setattr(feedback, "MOST_PER_TASK", 2)
+    options = (ROOT / "tests/fixtures/risk/mixed.yaml", "--futures", 5, "--table", "trajectories")
+    options += (*sets("fire.variability.annual_cv=1.5", "horizon.periods=4"),)
+    assert data("simulate", *options, "-j", 2) == data("simulate", *options, "-j", 1)
+
+
+def test_no_forest_is_too_large(monkeypatch):
+    for module in ("forest.size", "solver.solve"):
+        monkeypatch.setattr(f"fireharvest.{module}.MOST_LP_STATES", 10)
+    by_prices(monkeypatch)
+    options = (example("base"), *sets("horizon.periods=4"))
+    assert "over the limit of 10" in refused("solve", *options, "--method", "lp")
+    assert data("simulate", *options, "--futures", 1, "-j", 1)["futures"] == 1
+
+
+@pytest.fixture
+def slow(monkeypatch):
+    """A clock by which only replans take time, 15 s each. It gives what was said before each."""
+    decide, said = LpReplanner.decide, []
+
+    def slowly(*arguments):
+        said.append(sys.stderr.buffer.getvalue().decode())
+        return decide(*arguments)
+
+    clock = SimpleNamespace(time=lambda: 15.0 * len(said))
+    for module in ("progress", "api.risk", "risk.loop", "risk.replan.simulate"):
+        monkeypatch.setattr(f"fireharvest.{module}.time", clock)
+    monkeypatch.setattr(LpReplanner, "decide", slowly)
+    monkeypatch.setattr(feedback, "MOST_PER_TASK", 1)
+    return said
+
+
+A_MINUTE_EACH = (
+    "simulate",
+    example("base"),
+    "-j",
+    1,
+    *sets("horizon.periods=5"),
+    "--format",
+    "json",
+)
+
+
+def test_a_long_run_says_so_before_its_first_future(slow):
+    ran = run(*A_MINUTE_EACH, "--futures", 12)
+    notice = "warning: this will take about 11 minutes. Fewer --futures, or a --time-limit,"
+    assert notice in slow[1]
+    assert (ran.err.count("will take"), ran.json["futures"]) == (1, 12)
+
+
+def test_a_short_run_does_not(slow):
+    assert run(*A_MINUTE_EACH, "--futures", 4).err == ""
+
+
+@pytest.mark.parametrize(("limit", "futures", "seconds"), [(160, 2, 165), (1, 1, 75)])
+def test_a_time_limit_stops_within_a_replan_and_keeps_the_first_futures(
+    slow, limit, futures, seconds
+):
+    ran = run(*A_MINUTE_EACH, "--time-limit", limit)
+    assert 15 * len(slow) == seconds
+    assert f"with {futures} of the 1,000 futures" in ran.err
+    assert "will take" not in ran.err
+    assert ran.json | {"warnings": []} == run(*A_MINUTE_EACH, "--futures", futures).json
+
+
+def test_the_pace_of_many_workers_is_not_taken_from_the_first_to_finish(monkeypatch):
+    now = [0]
+    monkeypatch.setattr(progress, "time", SimpleNamespace(time=lambda: now[0]))
+    task = progress.task("", "Hurry.", expected=240, at_once=8 / 32)
+    with pytest.warns(UserWarning) as warned, task as update:
+        for now[0], done in ((0, 0), (60, 1), (61, 8), (120, 16), (300, 24)):
+            update(done / 32)
+    assert [str(w.message) for w in warned] == ["this will take about 7 minutes. Hurry."]

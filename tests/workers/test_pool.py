@@ -37,7 +37,7 @@ def failure_of(process, code):
     out, err = process.communicate(timeout=120)
     assert (process.returncode, out) == (code, "")
     assert "Traceback" not in err
-    return err
+    return "".join(line for line in err.splitlines(True) if "this will take about" not in line)
 
 
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command[0])

@@ -1,5 +1,6 @@
 """The policy that solves again in every period, and its futures."""
 
+import time
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -7,22 +8,27 @@ import numpy as np
 
 from fireharvest import progress
 from fireharvest.errors import ScenarioError
-from fireharvest.fire.law import Fire, looking_ahead
+from fireharvest.fire.law import Fire, Fires, looking_ahead
 from fireharvest.forest.arrays import Floats, Forest
-from fireharvest.forest.dynamics import Course, Land
+from fireharvest.forest.dynamics import Course, Land, opening_totals, step_forward
 from fireharvest.forest.dynamics import Policy as Shares
-from fireharvest.model.build import build_model
+from fireharvest.forest.reach import decided_states
 from fireharvest.risk.ledger import Ledger, Outcome
 from fireharvest.risk.loop import Acts, Policy, Sample
-from fireharvest.risk.replan.program import ElasticProgram, Replanner
+from fireharvest.risk.replan.by_lp import LpStart
+from fireharvest.risk.replan.by_prices import PricesStart
+from fireharvest.risk.replan.condensed import program_of
+from fireharvest.risk.replan.problems import Replanner, Start
 from fireharvest.scenario.load import Scenario
-from fireharvest.solver.goals import goals_of, objective_of
-from fireharvest.solver.lp.program import Program
-from fireharvest.solver.lp.solve import cold_start, refine
+from fireharvest.solver.goals import objective_of
 from fireharvest.solver.plan import Plan
-from fireharvest.solver.requirements import DUST
+from fireharvest.solver.requirements import Requirements
+from fireharvest.workers.pool import all_cores
 
-STATES_PER_TASK = 2000  # futures times LP rows: enough work to be worth sending to a worker
+MOST_STATES_FOR_LP = 20_000
+STATES_PER_TASK = 2000  # futures times states: enough work to be worth sending to a worker
+MOST_PER_TASK = 20
+USUAL_REPLAN = 0.75  # times as long as the first, with its part of hindsight
 SHORTER = "Fewer --futures, or a --time-limit, shorten it."
 
 
@@ -42,59 +48,79 @@ def refuse_looking_ahead(scenario: Scenario) -> None:
         raise ScenarioError(problems)
 
 
-def simulate(plan: Plan, program: Program, sample: Sample) -> Simulation:
-    elastic = ElasticProgram.of(program, plan.requirements)
-    policy = plan.policy
+def simulate(plan: Plan, sample: Sample, jobs: int | None) -> Simulation:
+    """`jobs` is only for telling how long it will take. A cluster's is not known."""
+    start, policy = start_from(plan), plan.policy
     first = Shares(policy.acts[0], policy.mix[0], policy.removing, policy.salvage[0])
-    per_task = min(max(STATES_PER_TASK // len(elastic.matrix.row_lower), 1), 20)
-    with progress.task("Simulating", SHORTER, sample.deadline) as update:
+    new_policy = partial(Replanning, plan.forest, plan.requirements, start, first)
+    per_task = min(max(STATES_PER_TASK // start.size, 1), MOST_PER_TASK)
+    expected = at_once = 0.0
+    if jobs:
+        at_once = min(jobs * per_task / sample.count, 1)
+        cores = min(jobs, all_cores(), sample.count)
+        expected = _seconds_a_future(start, first, sample.fires) * sample.count / cores
+    with progress.task("Simulating", SHORTER, sample.deadline, expected, at_once) as update:
         update(0)
-        ledger = sample.follow(partial(Replanning, elastic, first), per_task, 1, update)
+        ledger = sample.follow(sample.workers.share(new_policy), per_task, per_task, update)
     uncut = sample.first(len(ledger)).without_cutting(plan.forest, plan.policy.mix)
     judged = (plan.forest, plan.requirements, sample.fires, plan.course)
     return Simulation(plan, Outcome(*judged, ledger, uncut, at_average=False))
 
 
-class Replanning(Policy):
-    """For one future at a time. Period 1's decision is the plan's own, in every future."""
+def start_from(plan: Plan) -> Start:
+    states = decided_states(plan.forest)
+    if states.sum() > MOST_STATES_FOR_LP:
+        return PricesStart(plan)
+    return LpStart(plan, program_of(plan.forest, states, plan.course.totals))
 
-    def __init__(self, elastic: ElasticProgram, first: Shares) -> None:
-        self.elastic, self.forest = elastic, elastic.program.forest
-        self.replanner, self.first, self.decided = Replanner(elastic), first, first
+
+def _seconds_a_future(start: Start, first: Shares, fires: Fires) -> float:
+    """From one replan, since a future may take minutes. It is 0 if the pace will soon tell."""
+    forest, replanner = fires.forest, start.replanner()
+    if forest.periods == 1:
+        return 0.0
+    land, totals = Land.opening(forest), opening_totals(forest)
+    decided = (land.roaded * first.acts, first.mix, first.removing)
+    burn = fires.draw(range(1), 0)[0].burn[0]
+    step = step_forward(forest, 0, land, *decided, totals, burn, land.dead * first.salvage)
+    started = time.time()
+    replanner.decide(1, step.after, totals)
+    seconds = (time.time() - started) * forest.periods * USUAL_REPLAN
+    return seconds if seconds > progress.SETTLING_SECONDS else 0.0
+
+
+class Replanning(Policy):
+    """Period 1's decision is the plan's own, in every future."""
+
+    def __init__(self, forest: Forest, rows: Requirements, start: Start, first: Shares) -> None:
+        self.forest, self.rows, self.start, self.first = forest, rows, start, first
+        self.replanners: list[Replanner] = []
+        self.decided: list[list[Shares]] = []  # by period and future
 
     def act(self, period: int, land: Land, ledger: Ledger) -> Acts:
         if period:
-            self.decided = self.replanner.decide(period, land[0], ledger.totals[0])
+            replanners = enumerate(self.replanners)
+            each = [one.decide(period, land[f], ledger.totals[f]) for f, one in replanners]
         else:
-            self.replanner.begin()
-            self.decided = self.first
-        return Acts(land.roaded[:, None] * self.decided.acts, land.dead * self.decided.salvage)
+            self.replanners = [self.start.replanner() for _ in range(len(ledger))]
+            self.decided, each = [], [self.first] * len(ledger)
+        self.decided.append(each)
+        now = _stacked(each)
+        return Acts(land.roaded[:, None] * now.acts, land.dead * now.salvage)
 
     def settle(self, *_: object) -> tuple[Floats, Floats]:
-        return self.decided.mix, self.decided.removing
+        return np.array([one.mix for one in self.decided[-1]]), self.first.removing
 
     def look_back(self, future: list[Fire], ledger: Ledger) -> None:
-        forest, rows = self.forest, self.elastic.requirements
-        course = Course(ledger.payoffs[0], ledger.totals[0], [])
-        as_burnt = replace(forest, burn=np.concatenate([fire.burn for fire in future]))
-        ledger.notes["objective"] = np.array([objective_of(forest, rows, course)])
-        ledger.notes["hindsight"] = np.array([_hindsight(self.elastic, as_burnt, course)])
+        burns = np.stack([fire.burn for fire in future], 1)
+        ledger.notes["objective"], ledger.notes["hindsight"] = figures = np.zeros((2, len(ledger)))
+        for f, burn in enumerate(burns):
+            course = Course(ledger.payoffs[f], ledger.totals[f], [])
+            done = _stacked([each[f] for each in self.decided])
+            best = self.start.hindsight(replace(self.forest, burn=burn), done, course)
+            figures[:, f] = objective_of(self.forest, self.rows, course), best
 
 
-def _hindsight(elastic: ElasticProgram, forest: Forest, course: Course) -> float:
-    """The best objective with the fires known in advance, and the same shortfalls allowed."""
-    requirements = elastic.requirements
-    program = Program.of(build_model(forest, elastic.program.states))
-    *earlier, goal = goals_of(forest, requirements, break_ties=False)
-    for breach in earlier:
-        goal = goal.after(breach, breach.value(forest, requirements, course))
-    matrix = program.aiming_at(goal).with_slacks()
-    rounding = 1e-3 * DUST * requirements.area * requirements.per_hectare
-    allowed = (requirements.short(course.totals) + rounding) * requirements.is_hard
-    allowed *= ~requirements.of_kind("steady")
-    sides = matrix.row_lower.copy()
-    sides[program.required_rows] -= requirements.sign * allowed
-    matrix = replace(matrix, row_lower=sides, row_upper=sides)
-    highs = cold_start(matrix, program.units, is_feasible=True)
-    refine(highs, matrix, forest.weights)
-    return matrix.objective(highs.amounts())
+def _stacked(each: list[Shares]) -> Shares:
+    acts, mix, removing, salvage = zip(*(vars(one).values() for one in each), strict=True)
+    return Shares(np.array(acts), np.array(mix), removing[0], np.array(salvage))

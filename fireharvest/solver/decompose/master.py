@@ -27,11 +27,14 @@ class Master:
     for each group, whose shares add to 1. Its first columns are shortfalls and the steady level.
     """
 
-    def __init__(self, pool: Pool, requirements: Requirements, goal: Goal) -> None:
+    def __init__(
+        self, pool: Pool, requirements: Requirements, goal: Goal, near: Floats | None = None
+    ) -> None:
+        """The search for duals starts `near` those of a like problem, if they are given."""
         self.pool, self.requirements, self.goal = pool, requirements, goal
         self.value, self.bound = -np.inf, np.inf
-        nothing = np.zeros(len(requirements) + len(goal.kept))
-        self.best_duals = goal.valid_duals(requirements, nothing)  # the ones that give `bound`
+        near = np.zeros(len(requirements) + len(goal.kept)) if near is None else near
+        self.best_duals = goal.valid_duals(requirements, near)  # the ones that give `bound`
         self.mix = np.zeros(0)  # the share of each of the pool's columns
 
         goals = [goal, *(earlier for earlier, _ in goal.kept)]
@@ -48,7 +51,7 @@ class Master:
         for offer in np.unique(columns[:, 0]).tolist():
             self._add(columns[columns[:, 0] == offer])
 
-    def rounds(self) -> Iterator[None]:
+    def rounds(self, smoothings: tuple[float, ...] = SMOOTHING) -> Iterator[None]:
         """Yield after each improvement, until no policy can improve the mix."""
         first = self._price(self.best_duals)
         if not len(self.pool.columns):
@@ -66,7 +69,7 @@ class Master:
             best_gap, stalled = (gap, 0) if gap < 0.99 * best_gap else (best_gap, stalled + 1)
             # Columns that changed nothing were only rounding, so those prices are spent.
             skip = 0 if self._has_moved() else skip
-            for skip, smoothing in list(enumerate(SMOOTHING, 1))[skip:]:  # noqa: B007, B020
+            for skip, smoothing in list(enumerate(smoothings, 1))[skip:]:  # noqa: B007, B020
                 offer = self._price(smoothing * self.best_duals + (1 - smoothing) * duals)
                 gain = self.pool.worth(offer, self._prices(duals), self.goal.payoffs) - to_beat
                 if len(groups := np.flatnonzero(gain > 1e-15 * self.goal.scale)):

@@ -29,7 +29,7 @@ def solve_decomposed(
     feasible: Master, goals: list[Goal], deadline: float, progress: Progress
 ) -> Answer:
     """Reach each goal in turn, starting from a mix that meets the hard rows."""
-    pool, requirements = feasible.pool, _forgiving(feasible.requirements, feasible.totals())
+    pool, requirements = feasible.pool, forgiving(feasible.requirements, feasible.totals())
     proofs: list[Proof] = []
     timed_out = False
     for goal in goals:
@@ -43,7 +43,7 @@ def solve_decomposed(
     return _mend_tails(answer, master, feasible.requirements, deadline)
 
 
-def _forgiving(requirements: Requirements, feasible_totals: Floats) -> Requirements:
+def forgiving(requirements: Requirements, feasible_totals: Floats) -> Requirements:
     """Forgive the rounding in a plan that is known to be feasible, so that a master is too."""
     rounding = requirements.short(feasible_totals) * requirements.is_hard
     return replace(requirements, floor=requirements.floor - rounding)
@@ -93,7 +93,7 @@ def _tail(
     goal = replace(whole.only(rows), scale=scale, negligible=1e-9 * scale, kept=())
     for earlier in (earlier.only(rows) for earlier, _ in whole.kept):
         goal = goal.after(earlier, earlier.value(forest, own, course))
-    return Master(pool, _forgiving(own, course.totals), goal)
+    return Master(pool, forgiving(own, course.totals), goal)
 
 
 def _mend_tails(
