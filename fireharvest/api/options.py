@@ -1,6 +1,7 @@
 """The risk commands' options, as numbers or as typed text. A `name` is for the message."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from fireharvest.errors import refuse
@@ -71,3 +72,25 @@ def share(given: Number, name: str) -> float:
     if not 0 < found < 1:
         raise refuse(f"found {given}; give a share above 0 and below 100%", name)
     return found
+
+
+def starts(given: Number | Sequence[Number] | None, name: str) -> list[float]:
+    """m3 a year, with infinity for `max`."""
+    if isinstance(given, str) and re.search(r"(^|,)\s*\d{1,3},\d{3}(\D|$)", given):
+        message = (
+            "commas part several starts, so leave out thousands separators; "
+            "for starts below 1,000, write as 500.0,600.0"
+        )
+        raise refuse(f"found {quoted(given)}; {message}", name)
+    found = []
+    for part in [] if given is None else several(given):
+        found.append(math.inf if str(part).strip().lower() == "max" else number(part))
+        if not found[-1] > 0:
+            raise refuse(f"found {quoted(part)}; give m3 a year above 0, or `max`", name)
+    return list(dict.fromkeys(found))
+
+
+def decrease(given: Number | None, starts: list[float], name: str, start: str) -> float | None:
+    if given is not None and not starts:
+        raise refuse(f"says how a cut steps down from `{start}`; give that too", name)
+    return None if given is None else share(given, name)

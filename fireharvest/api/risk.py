@@ -83,24 +83,30 @@ def allowable_cut(
     scenario: Given,
     *,
     confidence: Number = "90%",
+    start: Number | Sequence[Number] | None = None,
+    max_decrease: Number | None = None,
     futures: int = 1000,
+    time_limit: float | None = None,
     seed: int = 1,
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Findings:
     """Find the highest steady cut that holds at a given confidence."""
-    from fireharvest import progress
-    from fireharvest.report.risk.allowable import AllowableReport
+    from fireharvest.report.risk.allowable.report import AllowableReport
     from fireharvest.risk.allowable import find
+    from fireharvest.risk.allowable.schedule import Steps, usual_decrease
 
-    confidence = options.share(confidence, "confidence")
+    deadline = time.time() + options.seconds(time_limit, "time_limit")
+    confidence, starts = options.share(confidence, "confidence"), options.starts(start, "start")
+    decrease = options.decrease(max_decrease, starts, "max_decrease", "start")
     futures = options.whole(futures, "futures", 1, MOST_FUTURES)
-    _refuse_shelf_life(scenario := _loaded(scenario))
-    fires = _fires(scenario, seed)
-    with _workers(jobs, scheduler) as workers, progress.task("Searching") as update:
-        update(0)
-        found = find.allowable_cut(fires, confidence, futures, workers, update)
-    return _findings(AllowableReport(scenario, found), fires)
+    fires = _fires(scenario := _loaded(scenario), seed)
+    years = fires.forest.period_years
+    steps = Steps(fires.forest.periods, usual_decrease(years) if decrease is None else decrease)
+    with _workers(jobs, scheduler) as workers:
+        sample = Sample(fires, futures, workers, deadline=deadline)
+        found = find.allowable_cut(sample, confidence, steps, [m3 * years for m3 in starts])
+    return _findings(AllowableReport(scenario, found, len(starts), futures), fires)
 
 
 def _loaded(scenario: Given) -> Scenario:

@@ -16,7 +16,24 @@ def allowable_cut(
     confidence: Annotated[
         str, Option("--confidence", metavar="SHARE", help="Share of futures in which it holds.")
     ] = "90%",
+    start: Annotated[
+        str | None,
+        Option(
+            "--start",
+            metavar="M3_A_YEAR[,...]|max",
+            help="Period 1's cut, from which later ones step down to a floor.",
+        ),
+    ] = None,
+    max_decrease: Annotated[
+        str | None,
+        Option(
+            "--max-decrease",
+            metavar="SHARE",
+            help="Each step down, per period. Default: 10% a decade.",
+        ),
+    ] = None,
     futures: options.Futures = 1000,
+    time_limit: options.FuturesTimeLimit = None,
     seed: options.Seed = 1,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -29,14 +46,19 @@ def allowable_cut(
     from fireharvest.api import options as given
     from fireharvest.api import risk
     from fireharvest.cli.output import Output
-    from fireharvest.report.risk.allowable import TABLES, AllowableReport
+    from fireharvest.report.risk.allowable.report import AllowableReport
 
     share = given.share(confidence, "--confidence")
-    output = Output(TABLES, output_format, table, out, page)
+    starts = given.starts(start, "--start")
+    decrease = given.decrease(max_decrease, starts, "--max-decrease", "--start")
+    output = Output(AllowableReport.tables_for(len(starts)), output_format, table, out, page)
     found = risk.allowable_cut(
         output.load(path, overrides)[0],
         confidence=share,
+        start=starts or None,
+        max_decrease=decrease,
         futures=futures,
+        time_limit=time_limit,
         seed=seed,
         jobs=jobs,
         scheduler=scheduler,

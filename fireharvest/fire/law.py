@@ -1,7 +1,7 @@
 """Random fires: the scenario's rate, times a level, and varied by a beta law or by outcomes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -49,6 +49,15 @@ class Fire:
         """(futures, S, k)."""
         return self.shares.take(self.group, 1)
 
+    @classmethod
+    def joined(cls, parts: Sequence["Fire"]) -> "Fire":
+        level, quantiles, shares = zip(
+            *((p.level, p.quantiles, p.shares) for p in parts), strict=True
+        )
+        return cls(
+            np.concatenate(level), np.concatenate(quantiles), np.concatenate(shares), parts[0].group
+        )
+
     def only(self, futures: Ints) -> "Fire":
         return Fire(self.level[futures], self.quantiles[futures], self.shares[futures], self.group)
 
@@ -90,6 +99,9 @@ class Fires:
     @property
     def has_level(self) -> bool:
         return len(self.levels.times) > 1
+
+    def without_level(self) -> "Fires":
+        return replace(self, levels=Levels(np.ones(1), np.ones(1), 1.0))
 
     def draw(self, futures: Sequence[int], stream: int = 0) -> list[Fire]:
         """Each future has its own generators, so it is the same whoever draws it."""

@@ -5,6 +5,7 @@ routes and W options on a route. Periods and classes count from 0 here, and from
 sees them. Arrays that do not change over time are read-only views that repeat one period.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -278,7 +279,7 @@ def add_up(index: Ints, amounts: Floats, size: int) -> Floats:
     bins: Any = index.ravel()
     batches = 1
     if lead:
-        batches = int(np.prod(lead))
+        batches = math.prod(lead)
         bins = (np.arange(batches)[:, None] * size + bins).ravel()
     sums = np.bincount(bins, amounts.ravel(), batches * size)
     return sums.astype(float, copy=False).reshape(*lead, size)

@@ -254,8 +254,7 @@ def measure(
 
     `salvaged` is the hectares' worth of a fixed share, and `salvage` the dead ha that are taken.
     """
-    tallied = forest.by_tally(totals)[..., period]
-    tallied[...] = 0
+    tallies, amounts = [], []
     for m in forest.measures:
         counted = [(standing, m.per_hectare)] if m.is_standing else []
         if acted is not None:
@@ -266,7 +265,12 @@ def measure(
         if salvage is not None and m.salvage is not None:
             sums.append(slot_sums(salvage[..., m.strata, :], m.salvage[period]))
         if sums:
-            tallied += add_up(m.tally, sum(sums[1:], sums[0]), forest.tallies)
+            tallies.append(m.tally)
+            amounts.append(sum(sums[1:], sums[0]))
+    tallied = forest.by_tally(totals)[..., period]
+    tallied[...] = 0
+    if tallies:
+        tallied += add_up(np.concatenate(tallies), np.concatenate(amounts, -1), forest.tallies)
 
 
 def count_expected(

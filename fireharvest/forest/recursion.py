@@ -174,6 +174,16 @@ def salvage_values(
     return worth
 
 
+def average_salvage_value(forest: Forest, period: int, prices: Floats) -> Floats:
+    """(S, k): what a hectare that faces the fire earns by the fixed share that is salvaged of an
+    average one."""
+    value = np.zeros((*prices.shape[:-1], *forest.volume.shape))
+    expected = forest.burn[period] * forest.salvage_share[period]
+    for measure, price in _priced(forest, prices, lambda measure: measure.with_salvage):
+        value[..., measure.strata, :] += price * (measure.per_hectare * expected[measure.strata])
+    return value
+
+
 def standing_value(forest: Forest, prices: Floats, onto: Floats | None = None) -> Floats:
     """(S, k): what a hectare earns just by standing as a period starts, added `onto` a value."""
     value = np.zeros((*prices.shape[:-1], *forest.volume.shape)) if onto is None else onto

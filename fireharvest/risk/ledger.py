@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from fireharvest.fire.law import Fires
-from fireharvest.forest.arrays import Bools, Floats, Forest, weighted_sum
-from fireharvest.forest.dynamics import Course, Land, Step, count_expected, finish
-from fireharvest.solver.requirements import Requirements
+from fireharvest.forest.arrays import Bools, Floats, Forest, add_up, stratum_sums, weighted_sum
+from fireharvest.forest.dynamics import Course, Land, Step, finish
+from fireharvest.solver.requirements import DUST, Requirements
+
+SAMPLING_ERRORS = 2  # standard errors within which a mean is taken to meet its bound
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Ledger:
     payoffs: Floats  # (futures, N+1) not discounted, and before any penalty
     final_stock: Floats  # m3
     series: dict[str, Floats] = field(default_factory=dict)  # (futures, N), named as in the tables
+    wood: dict[str, Floats] = field(default_factory=dict)  # (futures, N) m3, as in `Wood`
     notes: dict[str, Any] = field(default_factory=dict)  # the policy's own figures
 
     def __len__(self) -> int:
@@ -43,16 +46,25 @@ class Ledger:
         """The step has filled in `totals`. The series are kept only if the `burn` is given."""
         self.payoffs[:, period] = step.payoff
         if self.expected is not self.totals:
-            areas = (step.before, step.acted, step.exposed)
-            count_expected(forest, period, self.expected, *areas, burn=expected_burn)
+            average = forest.burn[period] if expected_burn is None else expected_burn
+            lacking = step.exposed * (average * forest.salvage_share[period]) - step.salvaged
+            tallied = forest.by_tally(self.expected)[..., period]
+            tallied[...] = forest.by_tally(self.totals)[..., period]
+            for m in (m for m in forest.measures if m.with_salvage):
+                sums = stratum_sums(lacking[:, m.strata], m.per_hectare)
+                tallied += add_up(m.tally, sums, forest.tallies)
             removed = slice(forest.removal_total(0), None)
             self.expected[:, removed] = self.totals[:, removed]
-        figures = {} if burn is None else step.figures(forest, period, burn)
-        if figures and forest.dead.slots:
-            wood = step.wood(forest, period)._asdict()
-            figures |= {f"dead_wood_{name}": volume.sum(-1) for name, volume in wood.items()}
-        for name, figure in figures.items():
-            self.series.setdefault(name, np.zeros((len(self), forest.periods)))[:, period] = figure
+        if burn is None:
+            return
+        wood = step.wood(forest, period)._asdict() if forest.dead.slots else {}
+        figures = (
+            step.figures(forest, period, burn),
+            {name: m3.sum(-1) for name, m3 in wood.items()},
+        )
+        for kept, own in zip((self.series, self.wood), figures, strict=True):
+            for name, figure in own.items():
+                kept.setdefault(name, np.zeros((len(self), forest.periods)))[:, period] = figure
 
     def close(self, forest: Forest, land: Land) -> None:
         self.payoffs[:, -1] = finish(forest, land, self.totals)
@@ -66,14 +78,33 @@ class Ledger:
 
         totals, first = join("totals"), parts[0]
         expected = totals if first.expected is first.totals else join("expected")
-        series = {name: np.concatenate([p.series[name] for p in parts]) for name in first.series}
-        notes = {name: np.concatenate([p.notes[name] for p in parts]) for name in first.notes}
-        return cls(totals, expected, join("payoffs"), join("final_stock"), series, notes)
+        by_name = (
+            {
+                name: np.concatenate([vars(p)[kind][name] for p in parts])
+                for name in vars(first)[kind]
+            }
+            for kind in ("series", "wood", "notes")
+        )
+        return cls(totals, expected, join("payoffs"), join("final_stock"), *by_name)
 
 
 def counts_average_salvage(forest: Forest) -> bool:
     """Whether the flow holds salvage that is not yet known when the period's cut is set."""
     return forest.measures[0].with_salvage and bool(forest.salvage_share.any())
+
+
+def is_on_average(forest: Forest, rows: Requirements) -> Bools:
+    by_setting = [s.kind == "limit" and forest.limits[s.index].on_average for s in rows.settings]
+    return np.array(by_setting, bool)[rows.setting]
+
+
+def standard_errors_above(rows: Requirements, surplus: Floats) -> Floats:
+    """(rows,) how far the mean of each row's (futures, rows) surplus is above 0."""
+    mean, error = surplus.mean(0), surplus.std(0) / np.sqrt(max(len(surplus) - 1, 1))
+    rounding = 100 * DUST * rows.area * rows.per_hectare
+    # A row that every future meets needs no allowance for sampling.
+    is_sure = (surplus >= -rounding).all(0)
+    return np.where(is_sure, np.inf, mean / np.maximum(error, rounding))
 
 
 @dataclass(frozen=True)
@@ -107,7 +138,7 @@ class Outcome:
 
     def mean(self, figures: Floats | Bools) -> Floats:
         """Over the first axis. Of true and false, it is the chance."""
-        mean = np.average(figures, 0, self.weights)
+        mean = figures.mean(0) if self.weights is None else np.tensordot(self.weights, figures, 1)
         return np.asarray(np.minimum(mean, 1) if figures.dtype == bool else mean)
 
     def percentiles(self, figures: Floats, *levels: int) -> Floats:

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -105,6 +105,13 @@ class Sample:
 
     def first(self, most: int) -> "Sample":
         return replace(self, count=min(self.count, most))
+
+    @cached_property
+    def drawn(self) -> list[Fire]:
+        """For a search, which meets the same fires many times."""
+        task = partial(self.fires.draw, stream=self.stream)
+        by_period = zip(*self.workers.map(task, batches(self.count, MOST_AT_ONCE)), strict=True)
+        return [Fire.joined(parts) for parts in by_period]
 
     @property
     def at_once(self) -> int:

@@ -32,7 +32,8 @@ def test_against_a_forest_that_can_be_worked_by_hand():
         return burnt.cdf(1 - result[key] / (1000 - result[key]))
 
     error = (0.09 / 2000) ** 0.5
-    assert confidence("cut_per_year") == approx(0.9, abs=4 * error)
+    aimed_at = 0.9 + 1.645 * error  # to be 95% sure of 90%
+    assert confidence("cut_per_year") == approx(aimed_at, abs=4 * error)
     assert result["cut_per_year_mean_fire"] == approx(800 / 1.8)
     assert result["cut_per_year_no_fire"] == approx(500)
     interval = stats.binomtest(round(result["achieved_confidence"] * 2000), 2000).proportion_ci()
@@ -43,7 +44,7 @@ def test_against_a_forest_that_can_be_worked_by_hand():
         1 - result["cut_per_year"] / result["hindsight_cut_per_year"]
     )
     low, high = (confidence(f"hindsight_cut_per_year_{end}") for end in ("low", "high"))
-    assert high < 0.9 < low
+    assert high < aimed_at < low
     assert low - high == approx(2 * 1.96 * error, rel=0.5)
 
 
@@ -101,7 +102,7 @@ def test_with_a_table_of_outcomes():
     outcomes = [{"probability": p, "times": x} for p, x in ((0.3, 0), (0.55, 1), (0.15, 3))]
     path = two_periods(fire={"annual_rate": 0.2, "variability": {"outcomes": outcomes}})
     for confidence, burnt in (("20%", 0), ("70%", 0.2), ("95%", 0.6)):
-        result = allowable(path, "--confidence", confidence, futures=100)
+        result = allowable(path, "--confidence", confidence, futures=400)
         exact = 1000 * (1 - burnt) / (2 - burnt)
         assert exact * 0.999 <= result["cut_per_year"] <= exact * (1 + 1e-6)
         assert exact * (1 - 1e-6) <= result["hindsight_cut_per_year"] <= exact * 1.001

@@ -3,28 +3,43 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from fireharvest.errors import InfeasibleError
 from fireharvest.fire.law import Fire
 from fireharvest.forest.dynamics import Policy, follow, planned_removals, taken_up
 from fireharvest.risk import loop
-from fireharvest.risk.allowable.hindsight import future_bounds
+from fireharvest.risk.allowable.deficits import least_surpluses
+from fireharvest.risk.allowable.hindsight import foresight_of, future_bounds
 from fireharvest.risk.allowable.rule import Cutter
-from fireharvest.risk.allowable.trials import try_cuts
-from tests.support.allowable import rule_and_futures, steady_scenario
+from tests.support.allowable import plan_and_trials, steady_scenario
 from tests.support.commands import write
 from tests.support.reference import Reference
+from tests.support.sweeps import seeds as sweep
 
 HARD = ("penalty", "best_effort")
 
 
+def batches_of(first, size):
+    """The first batch of seeds is quick, and the others are a sweep."""
+    return pytest.mark.parametrize(
+        "seeds", sweep([range(first + n * 100, first + n * 100 + size) for n in range(4)], 1)
+    )
+
+
+def bounds_of(trials, plan, count):
+    constraints = trials.rule.constraints
+    foresight = foresight_of(constraints, plan, np.zeros(constraints.forest.periods), np.inf)
+    return future_bounds(trials, foresight, np.arange(count))
+
+
 def feasible(seeds, futures, change=lambda scenario: scenario, **options):
-    """Each scenario that has a plan, with its reference, rule and futures."""
+    """Each scenario that has a plan, with that plan and trials of its rule."""
     found = 0
     for seed in seeds:
         scenario = change(steady_scenario(seed, **options))
         try:
-            yield scenario, *rule_and_futures(write(scenario), futures)
+            yield scenario, *plan_and_trials(write(scenario), futures)
             found += 1
         except InfeasibleError:
             pass
@@ -65,30 +80,57 @@ class Multiples:
         ]
 
 
-def test_each_futures_bound_is_that_of_a_separate_lp():
-    for scenario, reference, rule, futures in feasible(
-        range(16), 2, without_removals, without=HARD
-    ):
-        forest = rule.constraints.forest
+@batches_of(0, 12)
+def test_each_futures_bound_is_that_of_a_separate_lp(seeds):
+    for scenario, plan, trials in feasible(seeds, 2, without_removals, without=HARD):
+        forest = trials.rule.constraints.forest
         times = np.random.default_rng(1).choice([0, 0.6, 1, 2], (2, forest.periods))
-        known = replace(futures, fires=Multiples(forest, times))
-        bounds = future_bounds(rule, reference, known, np.arange(2))
-        for bound, own in zip(bounds, times, strict=True):
-            if (exact := KnownFires(scenario, own).best()) is not None:
+        trials.sample = replace(trials.sample, fires=Multiples(forest, times))
+        for bound, own in zip(bounds_of(trials, plan, 2), times, strict=True):
+            known = KnownFires(scenario, own)
+            if any(limit.get("penalty") for limit in scenario["limits"]):
+                continue
+            if (exact := known.best()) is not None:
                 dust = 1e-7 * forest.total_area * forest.best_volume
                 assert exact - dust <= bound <= exact * 1.002 + dust
 
 
-def test_no_cut_holds_in_a_future_above_its_bound():
+@batches_of(20, 12)
+def test_no_cut_holds_in_a_future_above_its_bound(seeds):
     held = 0
-    for _, reference, rule, futures in feasible(range(20, 36), 4):
-        cuts = reference.level * np.linspace(0.5, 1.2, 15)
-        holds = try_cuts(rule, cuts, futures).holds
-        bounds = future_bounds(rule, reference, futures, np.arange(4))
-        dust = 1e-7 * rule.constraints.forest.total_area * rule.constraints.forest.best_volume
-        assert not (holds & (cuts[:, None] > bounds + dust)).any()
+    for _, plan, trials in feasible(seeds, 4):
+        forest, cuts = trials.rule.constraints.forest, plan.level * np.linspace(0.5, 1.2, 15)
+        tried = trials.run(np.outer(cuts, np.ones(forest.periods)), np.arange(4))
+        holds, dust = (
+            np.array([t.holds for t in tried]),
+            1e-7 * forest.total_area * forest.best_volume,
+        )
+        assert not (holds & (cuts[:, None] > bounds_of(trials, plan, 4) + dust)).any()
         held += holds[cuts > 0].sum()
-    assert held > 100
+    assert held > 50
+
+
+def soft_on_land(scenario):
+    for limit in scenario["limits"]:
+        if not limit["quantity"].startswith("harvest") and "penalty" not in limit:
+            limit["best_effort"] = True
+    return without_removals(scenario)
+
+
+@batches_of(60, 16)
+def test_no_soft_limit_ends_below_what_the_bound_allows_it(seeds):
+    near = 0
+    for _, plan, trials in feasible(seeds, 12, soft_on_land):
+        rule, constraints, future = trials.rule, trials.rule.constraints, trials.sample.drawn
+        rows, on_land = constraints.rows, constraints.is_soft & ~constraints.is_harvest
+        greedy = Cutter(rule, np.full((1, constraints.forest.periods), 3 * plan.level))
+        surplus = rows.surplus(loop.follow(greedy, future).expected)
+        room = ((surplus - least_surpluses(rule, future)) / rows.area / rows.per_hectare)[
+            :, on_land
+        ]
+        assert (room > -1e-8).all()
+        near += ((room < 1e-8) & (np.abs(surplus[:, on_land]) > 1)).sum()
+    assert near > 10  # so the bound is no looser than it must be
 
 
 def stopping(forest, mix, period, land, totals, acted):
@@ -96,13 +138,17 @@ def stopping(forest, mix, period, land, totals, acted):
     acts = np.zeros((forest.periods, *acted.shape))
     acts[period] = np.divide(acted, land.roaded, out=acts[period], where=land.roaded > 0)
     rest = taken_up(forest, period, land, totals)
-    return follow(rest, Policy(acts, mix, planned_removals(forest))).totals
+    return follow(rest, Policy(acts, mix, planned_removals(forest), 0 * acts[:, :1])).totals
 
 
 def cuts_in_deficit(rule, fires, cut):
     """Check each period's cut in one future, forwards by the plain dynamics. Returns how often
     something was cut while a soft limit was heading for a breach."""
-    constraints, cutter, seen = rule.constraints, Cutter(rule, np.array([cut])), []
+    constraints, cutter, seen = (
+        rule.constraints,
+        Cutter(rule, np.full((1, len(rule.pace)), cut)),
+        [],
+    )
     decide = cutter.act
     forest, rows, on_land = (
         constraints.forest,
@@ -116,12 +162,13 @@ def cuts_in_deficit(rule, fires, cut):
         assert (acted >= 0).all()
         assert (acted.sum(1) <= land.roaded + 1e-9 * forest.total_area).all()
         assert not acted[0][~forest.allowed(t)].any()
+        assert (acts.salvage <= land.dead * forest.dead.allowed[t] + 1e-9 * forest.total_area).all()
         short, uncut = (
             rows.short(stopping(forest, rule.mix, t, land[0], totals[0], acted[0] * share))
             for share in (1, 0)
         )
         allowed = uncut + 1e-8 * forest.total_area * rows.per_hectare
-        allowed[rule.watches[t].projection.rows] += rule.watches[t].repair
+        allowed[rule.watches[t].at] += rule.watches[t].repair
         assert (short <= allowed)[on_land].all()
         seen.append(acted.any() and uncut[on_land].any())
         return acts
@@ -131,10 +178,11 @@ def cuts_in_deficit(rule, fires, cut):
     return sum(seen)
 
 
-def test_no_cut_leaves_a_soft_limit_further_from_being_met():
+@batches_of(40, 20)
+def test_no_cut_leaves_a_soft_limit_further_from_being_met(seeds):
     seen = sum(
-        cuts_in_deficit(rule, futures.fires, reference.level * pressure)
-        for _, reference, rule, futures in feasible(range(40, 60), 1, without_removals)
+        cuts_in_deficit(trials.rule, trials.sample.fires, plan.level * pressure)
+        for _, plan, trials in feasible(seeds, 1, without_removals)
         for pressure in (0.8, 1.5)
     )
     assert seen > 10

@@ -2,16 +2,21 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from fireharvest.fire.law import Fires
 from fireharvest.forest.build.forest import build_forest
+from fireharvest.progress import quietly
 from fireharvest.risk.allowable.constraints import Constraints
+from fireharvest.risk.allowable.pace import Pace
 from fireharvest.risk.allowable.reference_plans import reference_plan
-from fireharvest.risk.allowable.rule import Rule
+from fireharvest.risk.allowable.rule import Rules, Style
+from fireharvest.risk.allowable.trials import Trials
 from fireharvest.risk.loop import Sample
 from fireharvest.scenario.load import load_scenario
 from fireharvest.workers.pool import Workers
 from tests.support.commands import data, example, write
-from tests.support.random_scenarios import supply_scenario
+from tests.support.random_scenarios import dead_wood_scenario, supply_scenario
 
 SUPPLY = Path(__file__).parents[1] / "fixtures" / "supply"
 REGIONS = [
@@ -56,16 +61,21 @@ def two_periods(**keys):
 
 def steady_scenario(seed, annual_cv=1, **options):
     """A random scenario as `allowable-cut` reads it: for the steady cut, with no flow rule."""
-    scenario = supply_scenario(seed, **options) | {"objective": "steady_volume"}
-    scenario.setdefault("fire", {})["variability"] = {"annual_cv": annual_cv}
+    draw = dead_wood_scenario if seed % 2 else supply_scenario
+    scenario = draw(seed, **options) | {"objective": "steady_volume"}
+    level = {"level_cv": 0.5} if annual_cv and seed % 3 == 0 else {}
+    scenario.setdefault("fire", {})["variability"] = {"annual_cv": annual_cv} | level
+    for part in (scenario.get("salvage", {}), *scenario.get("salvage", {}).get("rules", ())):
+        part.pop("cost", None)
     return {key: value for key, value in scenario.items() if key not in ("flow", "terminal")}
 
 
-def rule_and_futures(path, count):
-    """The plain reference, its rule, and some futures."""
+def plan_and_trials(path, count):
+    """The plain reference plan, and trials of its rule in some futures."""
     scenario = load_scenario(path, [])
     forest = build_forest(scenario)
-    constraints = Constraints.of(forest)
-    reference = reference_plan(constraints, constraints.forest)
-    futures = Sample(Fires.of(scenario, forest, 1), count, Workers(), stream=1)
-    return reference, Rule.following(constraints, reference), futures
+    constraints, flat = Constraints.of(forest), np.zeros(forest.periods)
+    plan = reference_plan(constraints, constraints.forest, flat, np.zeros(len(constraints.rows)))
+    rule = Rules(constraints).of(Style(plan, flat + 1))
+    sample = Sample(Fires.of(scenario, forest, 1), count, Workers(), stream=1)
+    return plan, Trials(rule, sample, Pace(quietly, count, 1))

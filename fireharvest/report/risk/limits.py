@@ -10,6 +10,7 @@ from fireharvest.forest.arrays import Bools, Floats
 from fireharvest.forest.build.limits import limit_name
 from fireharvest.report import parts
 from fireharvest.report.parts import Record, Table, View, numbers, shares
+from fireharvest.report.risk.averages import Averages
 from fireharvest.risk.ledger import Outcome
 from fireharvest.scenario.limits import Limit
 from fireharvest.words import amount, count
@@ -29,6 +30,10 @@ class LimitFates:
     left_out: list[str] | None = None  # of the bound from hindsight, if there is one
 
     @cached_property
+    def averages(self) -> Averages:
+        return Averages(self.outcome)
+
+    @cached_property
     def by_limit(self) -> list[Record]:
         """Each has its `limit`, its `rows`, and the records of its `places`."""
         forest, rows, found = self.outcome.forest, self.outcome.rows, []
@@ -44,12 +49,13 @@ class LimitFates:
                 here = (rows.case >= 0) & own[rows.case]
                 used = None if self.left_out is None else name not in self.left_out
                 about = {"kind": _kind(limit), "in_hindsight": used, "limit": limit, "rows": here}
+                about["holds_on_average"] = self.averages.holds(name) if limit.on_average else None
                 found.append(named | about | self._figures(here) | {"places": places})
         return found
 
     @cached_property
     def limits(self) -> Table:
-        return parts.from_records(self.by_limit, (*LIMIT_COLUMNS, *FIGURES[2:]))
+        return parts.from_records(self.by_limit, (*LIMIT_COLUMNS, *FIGURES[2:], "holds_on_average"))
 
     @cached_property
     def places(self) -> Table:
@@ -58,9 +64,12 @@ class LimitFates:
 
     @property
     def missed(self) -> list[Record]:
-        return [limit for limit in self.by_limit if limit["confidence"] < self.often]
+        return [
+            x for x in self.by_limit if x["confidence"] < self.often and not x["limit"].on_average
+        ]
 
     def findings(self) -> Iterator[str]:
+        yield from self.averages.findings()
         for limit in self.missed[: parts.MOST_ROWS]:
             places, where = limit["places"], ""
             if len(places) > 1:
@@ -85,8 +94,10 @@ class LimitFates:
             shares("With no\ncutting", table["confidence_with_no_cut"], ".1%"),
         ]
         yield View("Limits", columns, f"In every period and place{note}.")
+        yield from self.averages.views()
 
-        missed = np.flatnonzero(self.places["confidence"] < self.often)
+        is_listed = np.isin(self.places["name"], [limit["name"] for limit in self.missed])
+        missed = np.flatnonzero(is_listed & (self.places["confidence"] < self.often))
         shown = missed[parts.largest(self.places["periods_missed"][missed], parts.MOST_ROWS)]
         if not len(shown):
             return
@@ -122,4 +133,6 @@ class LimitFates:
 
 
 def _kind(limit: Limit) -> str:
-    return "best_effort" if limit.best_effort else "hard" if limit.penalty is None else "penalty"
+    if limit.on_average or limit.best_effort:
+        return "on_average" if limit.on_average else "best_effort"
+    return "hard" if limit.penalty is None else "penalty"

@@ -6,21 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
+from fireharvest.forest.dynamics import Wood
 from fireharvest.report import parts
-from fireharvest.report.parts import (
-    Chart,
-    Record,
-    ScenarioReport,
-    Series,
-    Table,
-    View,
-    numbers,
-)
+from fireharvest.report.parts import Chart, Record, ScenarioReport, Series, Table, View, numbers
 from fireharvest.report.risk.limits import LimitFates
-from fireharvest.risk.ledger import Outcome
+from fireharvest.risk.ledger import Outcome, counts_average_salvage
 from fireharvest.scenario.fire import LEVEL_YEARS
 from fireharvest.words import amount, years
 
+SHARED_TABLES = ("limits", "places", "averages", "dead_wood")  # beside `periods`
+WOOD_COLUMNS = {name: f"{name}_volume" for name in Wood._fields} | {"salvaged": "salvage_volume"}
 PLANNED = "Plan for average fire"
 
 
@@ -72,8 +67,21 @@ class RiskReport(ScenarioReport):
     def places(self) -> Table:
         return self.fates.places
 
+    @property
+    def averages(self) -> Table:
+        return self.fates.averages.table
+
+    @cached_property
+    def dead_wood(self) -> Table:
+        """Mean m3, over the whole forest."""
+        outcome = self.outcome
+        if not outcome.forest.dead.slots:
+            return parts.from_records([], ("period", *WOOD_COLUMNS.values()))
+        means = {WOOD_COLUMNS[name]: outcome.mean(m3) for name, m3 in outcome.ledger.wood.items()}
+        return {"period": np.arange(1, outcome.forest.periods + 1), **means}
+
     def is_unused(self, name: str) -> bool:
-        return name in ("limits", "places") and not self.outcome.forest.limits
+        return name in SHARED_TABLES and not parts.row_count(self.table(name))
 
     @cached_property
     def planned(self) -> Table:
@@ -116,8 +124,9 @@ class RiskReport(ScenarioReport):
             return ""
         forest = self.outcome.forest
         size = f"{amount(salvage[0] / forest.period_years**per_year)} m3{' a year' * per_year}"
+        size = size if forest.dead.slots else f"a mean of {size}"
         counts = "counts" if forest.measures[0].with_salvage else "does not count"
-        return f" Salvage adds a mean of {size} in period 1, and {counts} in the flow."
+        return f" Salvage adds {size} in period 1, and {counts} in the flow."
 
     def period_views(self) -> Iterator[View]:
         table, has_salvage = self.periods, self.periods["salvage_volume"].any()
@@ -126,7 +135,8 @@ class RiskReport(ScenarioReport):
         headers["p95"] = "95th pct"
         volumes = [numbers(f"{header}\nm3", table[key]) for key, header in headers.items()]
         title = "Cut and salvage by period" if in_flow else "Cut by period"
-        note = "Salvage counts here at its average." * bool(in_flow and self.outcome.at_average)
+        at_average = self.outcome.at_average and counts_average_salvage(self.outcome.forest)
+        note = "Salvage counts here at its average." * at_average
         yield View(title, [period, *volumes], note)
         headers = (
             {"harvest_volume": "Cut\nm3", "salvage_volume": "Salvage\nm3"} if has_salvage else {}
@@ -136,8 +146,20 @@ class RiskReport(ScenarioReport):
         columns.append(numbers("5th pct stock\nm3", table["growing_stock_p5"]))
         note = "All but the last column are means. The stock is at the period's start."
         yield View("The forest by period", [period, *columns], note)
+        if self.outcome.forest.dead.slots:
+            headers = {
+                "offered": "On offer",
+                "salvaged": "Salvaged",
+                "lost": "Lost",
+                "left": "Left",
+            }
+            columns = [
+                numbers(f"{name}\nm3", self.dead_wood[WOOD_COLUMNS[key]])
+                for key, name in headers.items()
+            ]
+            yield View("Dead wood by period", [period, *columns], "Means over the futures.")
 
-    def period_charts(self, title: str, *more: Series) -> Iterator[Chart]:
+    def period_charts(self, title: str) -> Iterator[Chart]:
         table, x, label = (
             self.periods,
             self.periods["period"],
@@ -150,7 +172,7 @@ class RiskReport(ScenarioReport):
             Series("Median", x, table["p50"]),
             Series(PLANNED, x, table["planned"], "dashed", 7),
         ]
-        yield Chart(title, label, "m³ per period", {"": [*fan, *more]})
+        yield Chart(title, label, "m³ per period", {"": fan})
         if table["salvage_volume"].any():
             cut = Series("Cut", x, table["harvest_volume"], "bar")
             salvage = Series("Salvage", x, table["salvage_volume"], "bar", 1)

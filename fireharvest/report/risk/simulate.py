@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from fireharvest.report.parts import Chart, Record, Table, View
-from fireharvest.report.risk.outcome import RiskReport
+from fireharvest.report.risk.outcome import SHARED_TABLES, RiskReport
 from fireharvest.report.risk.shortfalls import Shortfalls
 from fireharvest.risk.ledger import Outcome
 from fireharvest.risk.replan.simulate import Simulation
 from fireharvest.words import amount, count
 
-TABLES = ("periods", "shortfalls", "limits", "places")
+TABLES = ("periods", "shortfalls", *SHARED_TABLES)
 FILE_TABLES = ("trajectories", "outcomes")  # too long for standard output unless asked for
 
 

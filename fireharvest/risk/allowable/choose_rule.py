@@ -1,86 +1,113 @@
 """Choose among cutting rules, by trying them in a few futures."""
 
-from collections.abc import Iterator
+import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fireharvest.forest.arrays import Floats
-from fireharvest.risk.allowable.constraints import Constraints
+from fireharvest.risk.allowable.pace import Pace
 from fireharvest.risk.allowable.reference_plans import ReferencePlan
-from fireharvest.risk.allowable.rule import Rule
-from fireharvest.risk.allowable.search import Search
-from fireharvest.risk.allowable.trials import try_cuts
+from fireharvest.risk.allowable.rule import Rule, Rules, Style
+from fireharvest.risk.allowable.search import Point, Search, Target
+from fireharvest.risk.allowable.trials import Trials
 from fireharvest.risk.loop import Sample
 
-CONTEST_FUTURES = 150
+MOST_FUTURES = 150
 CHALLENGES = np.array([1.003, 1.01, 1.03])  # multiples of the leader's cut
 HEAD_STARTS = (1.25, 1.5)
-
-
-def best_rule(
-    constraints: Constraints,
-    references: list[ReferencePlan],
-    futures: Sample,
-    confidence: float,
-    level: float,
-) -> Rule:
-    """First the plan, and then the way in which it is followed. The last plan is the safest."""
-    rules = [Rule.following(constraints, reference) for reference in references]
-    contest = _Contest(rules[0], futures.first(CONTEST_FUTURES), confidence, level)
-    reference, pace = references[0], rules[0].pace
-    for head_start in _head_starts(constraints):
-        if contest.challenge(replace(rules[-1], pace=head_start)):
-            reference, pace = references[-1], head_start
-    for other, rule in zip(references, rules, strict=True):
-        if other is not reference and contest.challenge(replace(rule, pace=pace)):
-            reference = other
-    if len(constraints.rows) or len(constraints.forest.actions) > 1:
-        contest.challenge(
-            replace(Rule.following(constraints, reference, by_shares=False), pace=pace)
-        )
-    # Where the plan cuts above its level, that may be idle, or be what lets later periods hold.
-    planned = constraints.forest.flow_volumes(reference.course.totals) / (reference.level or np.inf)
-    if planned.max() > 1.001:
-        contest.challenge(replace(contest.leader, pace=np.maximum(planned, pace)))
-    return contest.leader
-
-
-def _head_starts(constraints: Constraints) -> Iterator[Floats]:
-    """A stock that may not fall must be rising, so it is drawn down before such a limit starts."""
-    if constraints.is_stock_change.any() and (
-        first := constraints.due[constraints.is_stock_change].min()
-    ):
-        for pace in HEAD_STARTS:
-            yield np.where(np.arange(constraints.forest.periods) < first, pace, 1.0)
+SMALL_HEAD_STARTS = (
+    1,
+    1.02,
+    1.04,
+    1.07,
+    1.11,
+    1.16,
+    1.25,
+    1.5,
+)  # where the stock need only rise on average
 
 
 @dataclass
-class _Contest:
-    leader: Rule
-    futures: Sample
-    confidence: float
+class Contest:
+    rules: Rules
+    sample: Sample  # of futures that the search will not use, so that its assurance is fair
+    target: Target
+    promise: Callable[[Floats], Floats]
     level: float
-    _lead: Search | None = None  # not made until there is a challenger
+    pace: Pace
 
-    def challenge(self, rule: Rule) -> bool:
-        """Make it the leader if it does better."""
-        self._lead = self._lead or self._search(self.leader)
-        if best := self._lead.best:
-            holds = try_cuts(rule, best.cut * CHALLENGES, self.futures).holds
-            if not (holds.mean(1) >= self.confidence).any():
-                return False
-        if _merit(search := self._search(rule)) <= _merit(self._lead):
-            return False
-        self.leader, self._lead = rule, search
-        return True
+    def winner(self, plans: list[ReferencePlan], first: Rule | None) -> Rule:
+        """First the plan, and then the way in which it is followed. The last plan is the safest.
+        `first` is the first plan's rule, if that has been made."""
+        constraints, forest = self.rules.constraints, self.rules.constraints.forest
+        self._style = Style(plans[0], np.ones(forest.periods))
+        self._rule, self._lead = first or self.rules.of(self._style), list[Search]()
+        if (
+            constraints.first_change
+            and (constraints.is_stock_change & ~constraints.is_average).any()
+        ):
+            for pace in HEAD_STARTS:
+                self._challenge(plan=plans[-1], pace=constraints.head_start(pace))
+        for plan in [plan for plan in plans if plan is not self._style.plan]:
+            self._challenge(plan=plan)
+        if len(constraints.rows) or len(forest.actions) > 1 or forest.dead.slots:
+            self._challenge(by_shares=False)
+        # Where the plan cuts above its level, that may be idle, or be what lets later periods hold.
+        plan = self._style.plan
+        planned = forest.flow_volumes(plan.course.totals)
+        above = planned > 1.001 * self.promise(np.array([plan.level]))[0]
+        if plan.level and above.any():
+            self._challenge(pace=np.maximum(above * planned / plan.level, self._style.pace))
+        return self._rule
 
-    def _search(self, rule: Rule) -> Search:
-        search = Search(rule, self.futures, self.confidence)
-        search.sweep(self.level, every=2)
-        search.refine(precision=2e-3)
-        return search
+    def _challenge(self, **changes: object) -> None:
+        """The leader with these changes takes the lead if it does better."""
+        if time.time() > self.sample.deadline:
+            return
+        self._lead = self._lead or [self._search(Trials(self._rule, self.sample, self.pace))]
+        [lead], style = self._lead, replace(self._style, **changes)  # type: ignore[arg-type]
+        trials = Trials(rule := self.rules.of(style), self.sample, self.pace)
+        if lead.best and lead.best.cut > self.level / 2:  # or else a narrow window may be higher
+            cuts = lead.best.cut * CHALLENGES[: 1 if self.pace.few < self.sample.count else None]
+            tried = trials.run(self.promise(cuts), np.arange(self.sample.count))
+            if not any(lead.passes(Point(0, trial, False)) for trial in tried):
+                return
+        if _merit(search := self._search(trials)) > _merit(lead):
+            self._style, self._rule, self._lead = style, rule, [search]
+
+    def _search(self, trials: Trials) -> Search:
+        return Search(trials, self.target, self.promise, self.pace.few // 3, 2e-3).run(
+            self.level, 2
+        )
 
 
-def _merit(search: Search) -> tuple[float, float]:
-    return search.best.cut if search.best else -1, search.nearest.confidence
+def head_started(rule: Rule, search_of: Callable[[Rule], Search], level: float) -> Search:
+    """The search under the least head start that lets the stock rise on average.
+
+    More of one costs confidence. So each is first given the cut that the confidence alone allows,
+    until the averages hold too. A smaller one, with the cut that its averages allow, may beat that.
+    """
+    tried = []
+    for pace in SMALL_HEAD_STARTS:
+        search = search_of(
+            replace(rule, pace=np.maximum(rule.constraints.head_start(pace), rule.pace))
+        )
+        target = search.target
+        search.aim_at(replace(target, margins=target.margins - np.inf))
+        is_sure = search.run(level, every=2).best is not None
+        tried.append(search.aim_at(target))
+        if search.best or not is_sure:
+            break
+    best = tried.pop()
+    best.run(level, every=2)
+    for search in reversed(tried):
+        if best.best and not search.only_at(best.best.cut * CHALLENGES[0]).best:
+            break
+        best = max(best, search.run(level, every=2), key=_merit)
+    return best
+
+
+def _merit(search: Search) -> tuple[float, tuple[float, float]]:
+    return search.best.cut if search.best else -1, search.merit(search.nearest)

@@ -1,6 +1,7 @@
-"""The cut that would hold at the confidence with every fire known. No policy can beat it."""
+"""The cut that would hold in as many futures with every fire known. No policy can beat it."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -9,18 +10,19 @@ from scipy.special import bdtr
 from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Bools, Floats, Ints
 from fireharvest.risk.allowable.constraints import Constraints
-from fireharvest.risk.allowable.fire_harm import FireHarm
+from fireharvest.risk.allowable.deficits import least_surpluses
 from fireharvest.risk.allowable.foresight import Foresight
-from fireharvest.risk.allowable.reference_plans import ReferencePlan, uncut_totals
+from fireharvest.risk.allowable.reference_plans import ReferencePlan, plan_without
 from fireharvest.risk.allowable.rule import Rule
 from fireharvest.risk.allowable.search import Search
-from fireharvest.risk.allowable.trials import excused
-from fireharvest.risk.ledger import counts_average_salvage
-from fireharvest.risk.loop import CELLS_AT_ONCE, Sample
+from fireharvest.risk.allowable.trials import Trials, excused
+from fireharvest.risk.loop import CELLS_AT_ONCE
 from fireharvest.solver.requirements import DUST
 
 SPARE = 0.1  # more futures are bounded than the ranks need, as hindsight orders them differently
 MOST_PER_TASK = 40
+MOST_ROUNDS = 100
+MOST_ROWS_TO_MIX = 200  # beyond which so few rounds cannot better the first prices
 
 
 @dataclass(frozen=True)
@@ -30,21 +32,36 @@ class Hindsight:
     cut: float | None
     low: float | None
     high: float | None
-    left_out: list[str]  # soft limits that the bound does not use, which makes it higher
+    left_out: list[str]  # limits that the bound does not use, which makes it higher
 
 
-def hindsight(search: Search, reference: ReferencePlan) -> Hindsight:
-    """The quantile of each future's bound. Only the worst futures bear on it. Any other counts as
-    unbounded, so a wrong guess at which they are can only raise the result."""
-    constraints, futures = search.rule.constraints, search.futures
-    low, rank, high = _ranks(futures.count, search.confidence)
-    worst = search.worst_first[: int((high + 1) * (1 + SPARE)) + 1]
-    # Hindsight does no worse than the rule, so a future with a lower bound is below every rank.
-    held = [p.cut for p in search.curve if round((1 - p.confidence) * futures.count) <= max(low, 0)]
-    ordered = np.sort(future_bounds(search.rule, reference, futures, worst, max(held, default=0)))
+def hindsight(search: Search, plan: ReferencePlan, steps: Floats) -> Hindsight:
+    """The bound of the future that the search's cut must not fail in, counting from the worst.
+
+    Only the worst futures bear on it, and they get the most work. A wrong guess at which they are
+    can only raise the result. `steps` are the (N,) m3 that a floor lies below.
+    """
+    constraints, count, rank = search.trials.rule.constraints, search.count, search.target.failures
+    # The futures whose cuts make a 95% interval for that one's, whatever their distribution.
+    below = bdtr(np.arange(count + 1), count, (rank + 1) / (count + 1))
+    low, high = int(np.searchsorted(below, 0.025)) - 1, int(np.searchsorted(below, 0.975))
+    trials, wanted = search.trials, min(int((high + 1) * (1 + SPARE)) + 1, count)
+    foresight = foresight_of(constraints, plan, steps, trials.sample.deadline)
+    bounds = np.full(count, np.inf)
+    if len(constraints.rows):  # which can fail the rule in futures that foresight would not
+        bounds = future_bounds(trials, foresight, np.arange(count), rounds=1)
+    if len(foresight.rows) <= MOST_ROWS_TO_MIX:
+        worst = search.worst_first(wanted)
+        if len(constraints.rows):
+            worst = np.union1d(worst[: rank + 1], np.argsort(bounds, kind="stable")[:wanted])
+        # Hindsight does no worse than the rule, so a future with a lower bound is below every rank.
+        held = [p.cut for p in search.curve if round((1 - p.confidence) * count) <= max(low, 0)]
+        low_enough = min(max(held, default=0), search.nearest.cut)
+        bounds[worst] = future_bounds(trials, foresight, worst, low_enough)
+    ordered = np.sort(bounds)
 
     def at(position: int) -> float | None:
-        if not 0 <= position < futures.count or ordered[position] < -constraints.no_volume:
+        if not 0 <= position < count or ordered[position] < -constraints.no_volume:
             return None
         return float(ordered[position]) if ordered[position] > constraints.no_volume else 0.0
 
@@ -54,77 +71,66 @@ def hindsight(search: Search, reference: ReferencePlan) -> Hindsight:
 
 
 def future_bounds(
-    rule: Rule, reference: ReferencePlan, futures: Sample, which: Ints, low_enough: float = 0.0
+    trials: Trials,
+    foresight: Foresight,
+    futures: Ints,
+    low_enough: float = 0,
+    rounds: int = MOST_ROUNDS,
 ) -> Floats:
     """m3 a period that no policy can beat in each of some futures. Below 0, no cut holds there."""
-    constraints, foresight = rule.constraints, _foresight(rule, reference)
-    task = partial(
-        _bounds, constraints, foresight, rule.mix, futures.fires, futures.stream, low_enough
-    )
-    size = max(min(CELLS_AT_ONCE // constraints.forest.volume.size, MOST_PER_TASK), 1)
-    return np.concatenate(futures.workers.map(task, np.split(which, range(size, len(which), size))))
-
-
-def _ranks(futures: int, confidence: float) -> tuple[int, int, int]:
-    """Counting from the worst future: the one that sets the cut, between the two whose cuts make a
-    95% interval for it, whatever their distribution. Those may lie beyond the futures."""
-    counts = np.arange(futures + 1)
-    rank = int(np.count_nonzero((futures - counts[1:]) / futures >= confidence))
-    below = bdtr(counts, futures, 1 - confidence)
-    return int(np.searchsorted(below, 0.025)) - 1, rank, int(np.searchsorted(below, 0.975))
+    sample, cells = trials.sample, foresight.forest.volume.size
+    task = partial(_bounds, trials.sent, foresight, sample.fires, sample.stream, low_enough, rounds)
+    size = sample.at_once if rounds == 1 else max(min(CELLS_AT_ONCE // cells, MOST_PER_TASK), 1)
+    tasks = min(2 * math.ceil(len(futures) / size / 2), len(futures))
+    # Dealt out in turn, since the worst futures take the least work.
+    hands = [np.arange(first, len(futures), tasks) for first in range(tasks)]
+    progress = trials.pace.of_next(len(futures) * math.sqrt(rounds))
+    found = sample.workers.map(task, [futures[hand] for hand in hands], progress)
+    return np.concatenate(found)[np.argsort(np.concatenate(hands))]
 
 
 def _is_used(constraints: Constraints) -> Bools:
-    """The rows that every policy must meet, at least once fire's share of a breach is excused."""
+    """The rows that every policy must meet in every future, once fire's share is excused."""
     forest = constraints.forest
-    met_by_no_cut = constraints.of_key("max", "max_share", "min_share") & (
-        not counts_average_salvage(forest)
-    )
+    met_by_no_cut = constraints.of_key("max", "max_share", "min_share") & ~constraints.is_pursued
     # With these, what no more cutting would leave is itself up to the policy.
     is_foreseeable = not (forest.removals or forest.routes.is_choice.any())
-    return np.asarray(
-        ~constraints.is_soft | np.where(constraints.is_harvest, met_by_no_cut, is_foreseeable)
-    )
+    if_soft = np.where(constraints.is_harvest, met_by_no_cut, is_foreseeable)
+    return np.asarray(constraints.is_strict | (constraints.is_soft & if_soft))
 
 
-def _foresight(rule: Rule, reference: ReferencePlan) -> Foresight:
-    """A soft row on the land may lack what it would with no cutting, and what the rule credits to
-    later cuts. Removals get their other side, since the recursion would take any area."""
-    constraints, planning = rule.constraints, rule.constraints.planning
-    forgiven = constraints.rows.short(uncut_totals(constraints.forest)) * (
-        constraints.is_soft & ~constraints.is_harvest
-    )
-    for watch in rule.watches:
-        forgiven[watch.projection.rows] += watch.repair * watch.restrains
-    used = _is_used(constraints)
-    rows = replace(constraints.rows, floor=constraints.rows.floor - forgiven).only(used)
-    rows = rows.followed_by(planning.only(planning.is_firm))
-    harms, due = [], np.append(constraints.due[used], np.full(planning.is_firm.sum(), -1))
-    for t, watch in enumerate(rule.watches):
-        at_risk = watch.projection.at_risk[used]
-        at_risk.resize(len(rows), at_risk.shape[1])
-        harms.append(FireHarm.of(at_risk, due == t))
-
-    flows = reference.duals[planning.of_kind("steady")]
-    duals = [flows, reference.duals[constraints.is_row][used], reference.duals[planning.is_firm]]
-    if not flows.sum():
-        duals = [np.ones(len(flows)), np.zeros(len(rows))]
-    return Foresight(constraints.forest, rows, harms, np.concatenate(duals) / duals[0].sum())
+def foresight_of(
+    constraints: Constraints, plan: ReferencePlan, steps: Floats, deadline: float
+) -> Foresight:
+    """Removals get their other side, since the recursion would take any area."""
+    planning, used = constraints.planning, _is_used(constraints)
+    rows = constraints.rows.only(used).followed_by(planning.only(planning.is_firm))
+    if plan.duals[: len(planning)][constraints.is_row][~used].any():
+        plan = (
+            plan_without(constraints, ~used, steps) or plan
+        )  # whose prices suit the rows that count
+    own, of_steps = np.split(plan.duals, [len(planning)])
+    duals = [own[planning.of_kind("steady")], own[constraints.is_row][used], own[planning.is_firm]]
+    duals.append(np.resize(of_steps, np.count_nonzero(steps)))  # zeros, if the plan had no steps
+    if not duals[0].sum():
+        duals = [np.ones(len(steps)), *(0 * part for part in duals[1:])]
+    first = np.concatenate(duals) / duals[0].sum()
+    return Foresight(constraints.forest, constraints.with_steps(rows, steps), first, deadline)
 
 
 def _bounds(
-    constraints: Constraints,
+    rule: Rule,
     foresight: Foresight,
-    mix: Floats,
     fires: Fires,
     stream: int,
     low_enough: float,
+    rounds: int,
     futures: Ints,
 ) -> Floats:
-    future = fires.draw(futures.tolist(), stream)
-    lacking = excused(constraints, future, mix)[:, _is_used(constraints)]
-    lacking = np.pad(lacking, [(0, 0), (0, len(foresight.rows) - lacking.shape[1])])
-    lacking += (
-        DUST * constraints.forest.total_area * foresight.rows.per_hectare
-    )  # as a trial forgives
-    return foresight.bounds(future, lacking, low_enough - constraints.no_volume)
+    constraints, future = rule.constraints, fires.draw(futures.tolist(), stream)
+    used, lacking = _is_used(constraints), excused(constraints, future, rule.mix)
+    if (on_land := used & constraints.is_soft & ~constraints.is_harvest).any():
+        lacking[:, on_land] = -least_surpluses(rule, future)[:, on_land]
+    lacking = np.pad(lacking[:, used], [(0, 0), (0, len(foresight.rows) - used.sum())])
+    lacking += DUST * foresight.rows.area * foresight.rows.per_hectare  # as a trial forgives
+    return foresight.bounds(future, lacking, low_enough - constraints.no_volume, rounds)

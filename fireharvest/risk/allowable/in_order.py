@@ -1,6 +1,7 @@
 """The quick way to choose a cut: take the offers in order, each as far as the limits allow."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -9,6 +10,16 @@ from fireharvest.forest.arrays import Bools, Floats, Ints
 from fireharvest.risk.allowable.harvest_queue import HarvestQueue
 
 WORTH_TRADING = 0.1  # the most good that a hectare can do a row, over the most harm
+WAVES_PER_CHECK = 8  # of whether the offers so far give enough
+
+
+class Wave(NamedTuple):
+    """Offers that share no cap, and so are taken together once those before them have been."""
+
+    offers: Ints
+    rows: Ints  # (caps of an offer, offers), padded with a last row that has room for anything
+    uses: Floats  # (the same, 1) for each hectare
+    settled: int  # all offers before this one are in this wave or an earlier one
 
 
 @dataclass(frozen=True)
@@ -18,8 +29,9 @@ class InOrder:
 
     offers: HarvestQueue
     best_rate: Floats  # (rows,) the most that a m3 can add to a row that wants some
-    uses: sparse.csc_array  # (rows, offers) of each cap; only what is above 0
     is_traded: Bools  # (rows,) some offers make room that others use, which a cap cannot see
+    tending_waves: list[Wave]
+    giving_waves: list[Wave]
 
     @classmethod
     def of(cls, offers: HarvestQueue, wants_some: Bools) -> "InOrder":
@@ -36,7 +48,15 @@ class InOrder:
         good, harm = np.zeros((2, len(best_rate)))
         np.maximum.at(good, effects.row, effects.data)
         np.maximum.at(harm, effects.row, -effects.data)
-        return cls(offers, best_rate, uses, (good > WORTH_TRADING * harm) & (best_rate == 0))
+        capped = np.flatnonzero((offers.share > 0) & (np.diff(uses.indptr) > 0))
+        parts = np.split(capped, np.searchsorted(capped, [offers.tending]))
+        is_traded = (good > WORTH_TRADING * harm) & (best_rate == 0)
+        return cls(offers, best_rate, is_traded, *(_waves(uses, part) for part in parts))
+
+    def added(self, taken: Floats) -> Floats:
+        """(1 + rows, futures): to the flow, and then to each row."""
+        offers = self.offers
+        return np.vstack([np.einsum("o,of->f", offers.gain, taken), offers.effects @ taken])
 
     def freely(self, land: Floats, volume: Floats, needs: Floats) -> Floats:
         """(offers, futures) ha, from the land that each offer's state holds, with no cap.
@@ -44,22 +64,24 @@ class InOrder:
         The cut gives the (futures,) `volume`, or more if the (rows, futures) `needs` call for it.
         """
         taken = land * self.offers.share[:, None]
-        wanted, _ = self._after_tending(taken, volume, needs)
-        giving = slice(self.offers.tending, self.offers.useful)
-        gain = self.offers.gain[giving, None]
-        offered = taken[giving] * gain
-        still_wanted = wanted - offered.cumsum(0) + offered
-        taken[giving] = np.clip(still_wanted / gain, 0, taken[giving])
-        return taken
+        return self._up_to(self._after_tending(taken, volume, needs)[0], taken)
 
     def within_caps(self, land: Floats, volume: Floats, needs: Floats) -> Floats:
         """The same, but the caps may stop it short, even where some other cut would do."""
-        taken, room = land * self.offers.share[:, None], -needs
-        for offer in range(self.offers.tending):
-            rows, uses = self._cap(offer, taken[offer], room)
-            room[rows] -= uses * taken[offer]
-        self._one_by_one(taken, *self._after_tending(taken, volume, needs))
-        return taken
+        taken, gain = land * self.offers.share[:, None], self.offers.gain
+        room = _padded(-needs)
+        for wave in self.tending_waves:
+            _cap(wave, taken, room)
+        wanted, room = self._after_tending(taken, volume, needs)
+        room, found, done = _padded(room), np.zeros(len(wanted)), self.offers.tending
+        for number, wave in enumerate(self.giving_waves, 1):
+            _cap(wave, taken, room)
+            if number % WAVES_PER_CHECK == 0:
+                found += np.einsum("o,of->f", gain[done : wave.settled], taken[done : wave.settled])
+                done = wave.settled
+                if (found >= wanted).all():
+                    break
+        return self._up_to(wanted, taken)
 
     def _after_tending(self, taken: Floats, volume: Floats, needs: Floats) -> tuple[Floats, Floats]:
         """The volume that is then wanted, and the room under each cap."""
@@ -71,24 +93,46 @@ class InOrder:
         wanted = np.maximum(volume, called_for.max(0, initial=0))
         return wanted, rate * wanted - needs
 
-    def _one_by_one(self, taken: Floats, wanted: Floats, room: Floats) -> None:
-        offers = self.offers
-        enough = 1e-12 * wanted
-        for offer in (offers.tending + np.flatnonzero(taken[offers.tending :].any(1))).tolist():
-            area, gain = taken[offer], offers.gain[offer]
-            np.minimum(area, wanted / gain, out=area)
-            rows, uses = self._cap(offer, area, room)
-            room[rows] -= uses * area
-            wanted -= gain * area
-            if (wanted <= enough).all():
-                taken[offer + 1 :] = 0
-                return
+    def _up_to(self, wanted: Floats, taken: Floats) -> Floats:
+        """Stop once the offers have given the volume. Most are never reached, so go by blocks."""
+        first, size, wanted = self.offers.tending, 64, wanted.copy()
+        while first < self.offers.useful and (wanted > 0).any():
+            block = slice(first, min(first + size, self.offers.useful))
+            gain = self.offers.gain[block, None]
+            given = (offered := taken[block] * gain).cumsum(0)
+            np.clip((wanted - given + offered) / gain, 0, taken[block], out=taken[block])
+            first, size, wanted = block.stop, 2 * size, wanted - given[-1]
+        taken[first:] = 0
+        return taken
 
-    def _cap(self, offer: int, area: Floats, room: Floats) -> tuple[Ints, Floats]:
-        """Trim the offer's area to the room that is left, and return what a hectare uses."""
-        entries = slice(*self.uses.indptr[offer : offer + 2])
-        rows, uses = self.uses.indices[entries], self.uses.data[entries, None]
-        if len(rows):
-            np.minimum(area, (room[rows] / uses).min(0), out=area)
-        np.maximum(area, 0, out=area)
-        return rows, uses
+
+def _padded(room: Floats) -> Floats:
+    return np.vstack([room, np.full(room.shape[1], np.inf)])
+
+
+def _cap(wave: Wave, taken: Floats, room: Floats) -> None:
+    """Trim each offer's area to the room that is left, and use that room."""
+    left = room[wave.rows]
+    area = np.maximum(np.minimum(taken[wave.offers], (left / wave.uses).min(0)), 0)
+    taken[wave.offers], room[wave.rows] = area, left - wave.uses * area
+
+
+def _waves(uses: sparse.csc_array, offers: Ints) -> list[Wave]:
+    """Each offer goes in the wave after the last that used one of its caps."""
+    uses, count = sparse.csc_array(uses[:, offers]), uses.shape[0]
+    sizes, last_use, waves = np.diff(uses.indptr), np.zeros(count, np.intp), []
+    for rows in np.split(uses.indices, uses.indptr[1:-1]) if len(offers) else ():
+        waves.append(last_use[rows].max())
+        last_use[rows] = waves[-1] + 1
+    shape, number = (sizes.max(initial=0), len(offers)), np.array(waves, np.intp)
+    rows, per_hectare = np.full(shape, count, np.int32), np.ones((*shape, 1))
+    column = np.repeat(np.arange(len(offers)), sizes)
+    at = (np.arange(uses.nnz) - uses.indptr[column], column)
+    rows[at], per_hectare[*at, 0] = uses.indices, uses.data
+    reached, found = np.maximum.accumulate(number), []
+    for wave in range(number.max(initial=-1) + 1):
+        own = np.flatnonzero(number == wave)
+        caps, ends = slice(sizes[own].max()), np.append(offers, offers[-1] + 1)
+        settled = int(ends[np.searchsorted(reached, wave, "right")])
+        found.append(Wave(offers[own], rows[caps, own], per_hectare[caps, own], settled))
+    return found

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from fireharvest.forest.arrays import Bools, Floats, Forest
-from fireharvest.forest.dynamics import Land
+from fireharvest.forest.arrays import Bools, Floats, Ints
+from fireharvest.risk.allowable.choices import Choices, by_state
 from fireharvest.risk.allowable.constraints import Constraints
 from fireharvest.risk.allowable.projection import Projection
 from fireharvest.risk.allowable.reference_plans import ReferencePlan
@@ -30,68 +30,68 @@ class Needs:
 class LimitWatch:
     """The rows that one period's cut can move, and what each asks of it."""
 
-    projection: Projection
+    at: Ints  # among all the rows
     rows: Requirements
-    must_hold: Bools  # a hard limit on a harvest that this cut settles
+    projection: Projection
+    all_land_changes: Floats  # as in the projection, but for all the rows
+    must_hold: Bools  # a strict limit on a harvest that this cut settles
     restrains: Bools  # a soft limit, which no cut may take further from being met
     is_pursued: Bools  # a soft limit on this harvest, which comes before the volume
-    helps: sparse.csr_array  # (rows, states) the good that actions can do a row that cannot wait
+    helps: sparse.csr_array  # (rows, states) the good that choices can do a row that cannot wait
     margin: Floats
-    repair: Floats  # what the reference's later cuts add, so that this one may take it away
-    later_harvests: (
-        Floats  # what those of the reference add to a row, for each m3 of its steady cut
-    )
+    repair: Floats  # what the plan's later cuts add, so that this one may take it away
+    later_harvests: Floats  # what those of the plan add to a row, for each m3 of its steady cut
 
     @classmethod
     def of(
-        cls, constraints: Constraints, reference: ReferencePlan, period: int, projection: Projection
+        cls,
+        constraints: Constraints,
+        plan: ReferencePlan,
+        period: int,
+        choices: Choices,
+        whole: Projection,
+        watched: Bools,
     ) -> "LimitWatch":
-        at, course = projection.rows, reference.course
-        rows = constraints.rows.only(np.isin(np.arange(len(constraints.rows)), at))
-        periods = constraints.total_periods[at]
+        is_moved = watched & (np.diff(whole.effects.indptr) > 0)
+        at, rows = np.flatnonzero(is_moved), constraints.rows.only(is_moved)
+        projection, periods = whole.only(is_moved), constraints.total_periods[at]
         is_harvest, is_soft = constraints.is_harvest[at], constraints.is_soft[at]
         is_due = constraints.due[at] == period
-        planned = rows.coefficients * course.totals[rows.totals]
+        planned = rows.coefficients * plan.course.totals[rows.totals]
 
-        step = course.steps[period]
-        chosen = step.acted[constraints.forest.allowed(period)]
-        stopping = projection.to_come(step.before[None])[:, 0] + projection.effects @ chosen
+        step = plan.course.steps[period]
+        land, chosen = by_state(step.before[None]), choices.of(step.acted, step.salvage)
+        stopping = projection.to_come(land)[:, 0] + projection.effects @ chosen
         going_on = (planned * (periods >= period)).sum(1)
-        cannot_wait = is_harvest | (is_due & ~is_soft)
+        good = projection.effects.maximum(0).tocoo()
+        cannot_wait = (is_harvest | (is_due & ~is_soft))[good.row]
+        by_its_state = (good.row[cannot_wait], choices.state[good.col[cannot_wait]])
+        later = (planned * (periods > period)).sum(1) * is_harvest
         return cls(
-            projection=projection,
+            at=at,
             rows=rows,
-            must_hold=is_harvest & is_due & ~is_soft,
+            projection=projection,
+            all_land_changes=whole.land_changes,
+            must_hold=is_harvest & is_due & constraints.is_strict[at],
             restrains=is_soft & (is_due | ~is_harvest),
             is_pursued=constraints.is_pursued[at] & is_due,
-            helps=_by_state(constraints.forest, period, projection.effects.maximum(0), cannot_wait),
-            margin=reference.margins[at] * ~is_harvest,
+            helps=sparse.csr_array((good.data[cannot_wait], by_its_state), (len(at), len(land))),
+            margin=plan.margins[at] * ~is_harvest,
             repair=np.maximum(going_on - stopping, 0) * ~(is_harvest | is_due),
-            later_harvests=(planned * (periods > period)).sum(1)
-            * is_harvest
-            / (reference.level or np.inf),
+            later_harvests=later / (plan.level or np.inf),
         )
 
-    def needs(self, land: Land, totals: Floats, cuts: Floats) -> Needs:
+    def needs(self, states: Floats, totals: Floats, cuts: Floats) -> Needs:
         """`totals` has those of the earlier periods, and `cuts` is each future's steady cut."""
-        surplus = self.rows.surplus(totals).T + self.projection.to_come(land)
+        if not len(self.at):
+            return Needs(*np.zeros((3, 0, len(cuts))))
+        surplus = self.rows.surplus(totals).T + self.projection.to_come(states)
         surplus += self.later_harvests[:, None] * cuts
         must_hold, repair = self.must_hold[:, None], self.repair[:, None]
-        most_help = self.helps @ land.roaded.reshape(len(cuts), -1).T if self.helps.nnz else 0
-        within_reach = np.where(must_hold, np.inf, most_help)
+        within_reach = np.where(must_hold, np.inf, self.helps @ states if self.helps.nnz else 0)
         no_worse = np.where(self.restrains[:, None], np.minimum(-surplus, 0) - repair, -np.inf)
         return Needs(
             firm=np.where(must_hold, -surplus, no_worse),
             expected=np.minimum(-surplus, within_reach) - repair,
             safe=np.minimum(self.margin[:, None] - surplus, within_reach) - repair,
         )
-
-
-def _by_state(
-    forest: Forest, period: int, effects: sparse.csr_array, rows: Bools
-) -> sparse.csr_array:
-    """Those rows' effects, with the choices of one state added up."""
-    entries, size = effects.tocoo(), forest.volume.size
-    states, kept = np.flatnonzero(forest.allowed(period)) % size, rows[entries.row]
-    at = (entries.row[kept], states[entries.col[kept]])
-    return sparse.csr_array((entries.data[kept], at), (len(rows), size))

@@ -1,93 +1,230 @@
 """Search for the highest cut that holds often enough under one rule.
 
-A rule's confidence need not fall as the cut rises, so the whole range is tried in even steps, and
-only then are the steps made finer.
+A rule's confidence need not fall as the cut rises, so the whole range is tried in even steps, in a
+few futures. That rules most steps out. Below a cut that has failed, only the futures that it failed
+in are tried, since the others will nearly all hold. The answer is then tried in every future.
 """
 
-from dataclasses import dataclass, field
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+from scipy.special import bdtr, bdtrc
 
 from fireharvest.forest.arrays import Floats, Ints
-from fireharvest.progress import Update, quietly
-from fireharvest.risk.allowable.rule import Rule
-from fireharvest.risk.allowable.trials import try_cuts
-from fireharvest.risk.loop import Sample
+from fireharvest.risk.allowable.constraints import Constraints
+from fireharvest.risk.allowable.trials import Trial, Trials
+from fireharvest.risk.ledger import standard_errors_above
 
 STEP, FIRST_STEPS, FURTHER_STEPS = 0.05, 25, 5  # a step is a share of the cut under average fire
-MOST_BEYOND = 8  # cuts tried between the last step and a bound that lies above it
-MOST_REFINEMENTS, POINTS_PER_REFINEMENT = 6, 3
 PRECISION = 1e-3  # of the cut
+ASSURANCE = 0.95  # that the true confidence is no less than was asked for
+RULED_OUT = 0.002  # the chance of so many failures, at a cut that would do
+CELLS_PER_STEP, FEWEST_PER_STEP = 400_000, 24  # futures times classes; futures
+
+
+def allowed_failures(futures: int, confidence: float) -> int:
+    """The most that still give the assurance. Below 0, even none would not give it."""
+    return (
+        int(np.count_nonzero(bdtr(np.arange(futures), futures, 1 - confidence) <= 1 - ASSURANCE))
+        - 1
+    )
+
+
+def few_futures(constraints: Constraints) -> int:
+    """In which every step is tried. Limits make a future about four times the work."""
+    cells = constraints.forest.volume.size * (4 if len(constraints.rows) else 1)
+    return max(CELLS_PER_STEP // cells, FEWEST_PER_STEP)
 
 
 @dataclass(frozen=True)
-class CurvePoint:
-    cut: float  # m3 per period
+class Target:
+    """What a cut must do in the futures of a search."""
+
     confidence: float
-    final_stock: float  # mean m3
-    is_step: bool  # one of the even steps, and not of the finer ones
+    failures: int  # at most
+    margins: Floats  # standard errors by which the mean of each row `on_average` must clear it
+    most: float = math.inf  # no higher cut may be the answer
 
 
-@dataclass
+@dataclass(frozen=True)
+class Point:
+    cut: float  # m3 a period
+    trial: Trial  # in the first so many futures
+    is_step: bool  # one of the even steps
+
+    @property
+    def confidence(self) -> float:
+        return float(self.trial.holds.mean())
+
+    @property
+    def failed(self) -> Ints:
+        return np.flatnonzero(~self.trial.holds)
+
+
 class Search:
-    rule: Rule
-    futures: Sample
-    confidence: float
-    most: float = np.inf  # that may be the answer
-    curve: list[CurvePoint] = field(default_factory=list)  # by cut
+    """`promise` turns (cuts,) into (cuts, N) m3. A cut may be a floor, or a start."""
 
-    def __post_init__(self) -> None:
-        self._held = np.zeros(self.futures.count)  # how many of the cuts held in each future
-        self._supply = np.zeros(self.futures.count)  # m3 of all the cuts
-
-    @property
-    def best(self) -> CurvePoint | None:
-        safe = [p for p in self.curve if p.confidence >= self.confidence and p.cut <= self.most]
-        return safe[-1] if safe else None
-
-    @property
-    def nearest(self) -> CurvePoint:
-        """The best, or else the highest of the cuts that hold most often."""
-        return self.best or max(reversed(self.curve), key=lambda point: point.confidence)
+    def __init__(
+        self,
+        trials: Trials,
+        target: Target,
+        promise: Callable[[Floats], Floats],
+        few: int,
+        precision: float = PRECISION,
+    ) -> None:
+        self.trials, self.target, self.promise, self.precision = trials, target, promise, precision
+        self.count, self.few = trials.sample.count, min(few, trials.sample.count)
+        self.points: dict[float, Point] = {}
+        self.best: Point | None = None
+        self._failed_at = np.full(self.count, np.inf)  # the lowest such cut, above any that held
 
     @property
-    def worst_first(self) -> Ints:
-        """The futures, by how badly they went."""
-        return np.lexsort((self._supply, self._held))
+    def curve(self) -> list[Point]:
+        return [self.points[cut] for cut in sorted(self.points)]
 
-    def sweep(self, level: float, every: int = 1, progress: Update = quietly) -> None:
-        """Try even steps to 1.2 times the `level`, and on from there while the last one holds."""
-        steps = np.unique(np.arange(0, FIRST_STEPS, every) * STEP * level)
-        self._try(steps, is_step=True, progress=progress)
-        while (top := self.curve[-1]) is self.best and top.cut:
-            self._try(top.cut * (1 + STEP * np.arange(1, FURTHER_STEPS + 1)), is_step=True)
+    @property
+    def cut(self) -> float | None:
+        return self.best.cut if self.best else None
 
-    def refine(self, precision: float = PRECISION) -> None:
-        """Above the best cut. If none holds, on both sides of the nearest, for a narrow window."""
-        for _ in range(MOST_REFINEMENTS):
-            at = self.curve.index(self.nearest)
-            around = self.curve[at if self.best else max(at - 1, 0) : at + 2]
-            cuts = np.array([point.cut for point in around])
-            # With no cut in sight, steps far finer than the first would only follow the noise.
-            enough = cuts[-1] * (precision if self.best else STEP / 10)
-            if np.diff(cuts).max(initial=0) <= enough or not self.nearest.confidence:
-                return
-            between = np.linspace(cuts[:-1], cuts[1:], POINTS_PER_REFINEMENT + 2)[1:-1]
-            self._try(between.ravel(), is_step=False)
+    @property
+    def nearest(self) -> Point:
+        """The best, or else the highest of the cuts that come nearest to the target."""
+        return self.best or max(reversed(self.curve), key=self.merit)
+
+    def merit(self, point: Point) -> tuple[float, float]:
+        return min(point.confidence, self.target.confidence), min(self._margin(point), 0)
+
+    def run(self, level: float, every: int = 1) -> "Search":
+        """Try even steps to 1.2 times the `level`, and on from there while the last may hold."""
+        self._try(np.unique(np.arange(0, FIRST_STEPS, every) * STEP * level))
+        while self._settle() and (top := self.curve[-1]) is self.best and top.cut:
+            self._try(top.cut * (1 + every * STEP * np.arange(1, FURTHER_STEPS + 1)))
+        for _ in range(2 if self.best is None and self.nearest.confidence else 0):
+            # There may be a narrow window beside the step that came nearest.
+            cuts = sorted(self.points)
+            around = cuts[max((at := cuts.index(self.nearest.cut)) - 1, 0) : at + 2]
+            self._try(np.linspace(around[:-1], around[1:], 5)[1:-1].ravel(), is_step=False)
+            if self._settle():
+                break
+        return self
+
+    def aim_at(self, target: Target) -> "Search":
+        self.target = target
+        self.best = self.best if self.best and self.passes(self.best) else None
+        return self
+
+    def only_at(self, cut: float) -> "Search":
+        self.best = point if self.passes(point := self._whole(cut)) else None
+        return self
 
     def reach(self, bound: float) -> None:
         """No cut above the bound can hold, so the search is whole once it has come so far."""
-        top, best = self.curve[-1].cut, self.best
-        if top < bound:
-            steps = min(int(np.ceil((1 - top / bound) / STEP)), MOST_BEYOND)
-            self._try(np.linspace(top, bound * (1 + STEP / 10), steps + 1)[1:], is_step=True)
-            if self.best != best:
-                self.refine()
+        if (top := self.curve[-1].cut) < min(bound, self.target.most):
+            steps = min(math.ceil((1 - top / bound) / STEP), FURTHER_STEPS)
+            self._try(np.linspace(top, bound * (1 + STEP / 10), steps + 1)[1:])
+            self._settle()
 
-    def _try(self, cuts: Floats, is_step: bool, progress: Update = quietly) -> None:
-        trial = try_cuts(self.rule, cuts, self.futures, progress)
-        self._held += trial.holds.sum(0)
-        self._supply += trial.supply.sum(0)
-        for cut, holds, stock in zip(cuts.tolist(), trial.holds, trial.final_stock, strict=True):
-            self.curve.append(CurvePoint(cut, float(holds.mean()), float(stock.mean()), is_step))
-        self.curve.sort(key=lambda point: point.cut)
+    def worst_first(self, count: int) -> Ints:
+        """So many futures, by how badly they went."""
+        above = [point for point in self.curve if point.cut >= self.nearest.cut]
+        for point in (p for p in above[:-1] if (1 - p.confidence) * self.count >= count):
+            if len((point := self._whole(point.cut)).failed) >= count:
+                break
+        else:
+            point = self._whole(above[-1].cut)
+        return np.lexsort((point.trial.supply, point.trial.holds, self._failed_at))[:count]
+
+    def passes(self, point: Point) -> bool:
+        return len(point.failed) <= self.target.failures and self._margin(point) >= 0
+
+    def _settle(self) -> bool:
+        """Find the best above any that is known, from the highest step that may hold."""
+        known, cuts = self.best.cut if self.best else -1.0, sorted(self.points)
+        for high, low in pairwise([None, *reversed(cuts)]):
+            assert low is not None
+            if low < known:
+                break
+            if low <= self.target.most and self._may_pass(self.points[low]):
+                is_top = high is None or high > self.target.most
+                if best := self._between(low, low if is_top else high or low):
+                    self.best = best
+                    break
+        return self.best is not None
+
+    def _between(self, low: float, high: float) -> Point | None:
+        if high - low > self.precision * high:
+            suspects = self._whole(high).failed
+            if len(suspects) > self.target.failures:
+                if not self._spares(np.array([low]), suspects)[0]:
+                    return None
+                if self.passes(point := self._whole(self._highest(low, high, suspects))):
+                    return point
+                high = point.cut
+        if not self.passes(best := self._whole(low)):
+            return None
+        while high - best.cut > self.precision * high:
+            if self.passes(point := self._whole((best.cut + high) / 2)):
+                best = point
+            else:
+                high = point.cut
+        return best
+
+    def _highest(self, low: float, high: float, suspects: Ints) -> float:
+        """At which few enough of the suspects fail."""
+        for _ in range(12):
+            if high - low <= self.precision * high:
+                break
+            cuts = np.linspace(low, high, 5)
+            at = int(np.flatnonzero([True, *self._spares(cuts[1:-1], suspects)])[-1])
+            low, high = cuts[at : at + 2].tolist()
+            if len(fewer := suspects[self._failed_at[suspects] <= high]) > self.target.failures:
+                suspects = fewer
+        return low
+
+    def _spares(self, cuts: Floats, suspects: Ints) -> list[bool]:
+        trials = self.trials.run(self.promise(cuts), suspects)
+        for cut, trial in zip(cuts.tolist(), trials, strict=True):
+            self._note(cut, suspects, trial)
+        return [int((~trial.holds).sum()) <= self.target.failures for trial in trials]
+
+    def _may_pass(self, point: Point) -> bool:
+        tried, failed = len(point.trial.holds), len(point.failed)
+        if tried == self.count or failed > self.target.failures:
+            return self.passes(point)
+        as_many = bdtrc(failed - 1, tried, 1 - self.target.confidence) if failed else 1
+        return bool(as_many > RULED_OUT) and self._margin(point) > -4
+
+    def _margin(self, point: Point) -> float:
+        constraints = self.trials.rule.constraints
+        rows = constraints.rows.only(constraints.is_average)
+        above = standard_errors_above(rows, point.trial.averaged) - self.target.margins
+        return float(above.min(initial=np.inf))
+
+    def _whole(self, cut: float) -> Point:
+        """In every future."""
+        known = self.points.get(cut)
+        if (done := len(known.trial.holds) if known else 0) < self.count:
+            futures = np.arange(done, self.count)
+            [trial] = self.trials.run(self.promise(np.array([cut])), futures)
+            self._note(cut, futures, trial)
+            if known:
+                parts = zip(vars(known.trial).values(), vars(trial).values(), strict=True)
+                trial = Trial(*map(np.concatenate, parts))
+            self.points[cut] = Point(cut, trial, bool(known and known.is_step))
+        return self.points[cut]
+
+    def _try(self, cuts: Floats, is_step: bool = True) -> None:
+        if len(cuts := np.array([cut for cut in cuts.tolist() if cut not in self.points])):
+            trials = self.trials.run(self.promise(cuts), futures := np.arange(self.few))
+            for cut, trial in zip(cuts.tolist(), trials, strict=True):
+                self.points[cut] = Point(cut, trial, is_step)
+                self._note(cut, futures, trial)
+
+    def _note(self, cut: float, futures: Ints, trial: Trial) -> None:
+        before = self._failed_at[futures]
+        held_above = trial.holds & (before < cut)
+        self._failed_at[futures] = np.where(held_above, np.inf, before)
+        np.minimum.at(self._failed_at, futures[~trial.holds], cut)

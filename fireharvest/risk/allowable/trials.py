@@ -1,44 +1,67 @@
-"""Try steady cuts in random futures."""
+"""Try promises in random futures."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from fireharvest.fire.law import Fire, Fires
-from fireharvest.forest.arrays import Bools, Floats
-from fireharvest.progress import Update, quietly
+from fireharvest.fire.law import Fire
+from fireharvest.forest.arrays import Bools, Floats, Ints
 from fireharvest.risk.allowable.constraints import Constraints
+from fireharvest.risk.allowable.limit_needs import Needs
+from fireharvest.risk.allowable.pace import Pace
 from fireharvest.risk.allowable.rule import Cutter, Rule
 from fireharvest.risk.ledger import Ledger
 from fireharvest.risk.loop import CELLS_AT_ONCE, FixedShares, Sample, follow
 from fireharvest.solver.requirements import DUST
-from fireharvest.workers.pool import batches
 
-LEAST_CAPPED_BATCH = 150  # caps are worked an offer at a time, which costs less over many futures
-TASKS = 16  # a task carries the whole rule with it, so there are few
+CAPPED_CELLS_AT_ONCE = 600_000  # caps go a wave at a time, which costs less over many futures
+MOST_PER_BATCH = 1000
 
 
 @dataclass(frozen=True)
 class Trial:
-    """Each of some cuts, tried in each of some futures."""
+    """One promise, in each of some futures."""
 
-    holds: Bools  # (cuts, futures) the volume was there, and every hard limit and removal held
-    supply: Floats  # (cuts, futures) m3 of the cut that was there, over all periods
-    final_stock: Floats  # (cuts, futures) m3
-
-
-def try_cuts(rule: Rule, cuts: Floats, sample: Sample, progress: Update = quietly) -> Trial:
-    task = partial(_try_cuts, rule, sample.fires, sample.stream, cuts)
-    tasks = batches(sample.count, _per_task(sample))
-    parts = [vars(p).values() for done in sample.workers.map(task, tasks, progress) for p in done]
-    return Trial(*(np.concatenate(arrays, 1) for arrays in zip(*parts, strict=True)))
+    holds: Bools  # the volume was there, and every strict limit and removal held
+    supply: Floats  # m3 of the promise that was there, over all periods
+    final_stock: Floats  # m3
+    averaged: Floats  # (futures, rows) the surplus of each row that is to hold on average
 
 
-def in_detail(rule: Rule, cut: float, sample: Sample) -> Ledger:
-    """Its notes say whether the cut `holds` in each future."""
-    return sample.follow(partial(_Judged, rule, np.array([cut])), _per_task(sample), _at_once(rule))
+class Trials:
+    """Of one rule."""
+
+    def __init__(self, rule: Rule, sample: Sample, pace: Pace) -> None:
+        self.rule, self.sample, self.pace = rule, sample, pace
+        self.sent = sample.workers.share(rule)
+        room = CAPPED_CELLS_AT_ONCE if len(rule.constraints.rows) else CELLS_AT_ONCE
+        self._at_once = min(max(room // rule.constraints.forest.volume.size, 1), MOST_PER_BATCH)
+
+    def run(self, promised: Floats, futures: Ints) -> list[Trial]:
+        """Each of the (promises, N) m3, in each of these futures."""
+        pairs = np.indices((len(promised), len(futures))).reshape(2, -1)
+        task, fires = partial(_try, self.sent), self.sample.drawn
+        parts = np.array_split(pairs, self._batches(pairs.shape[1]), 1)
+        items = [(promised[which], [f.only(futures[at]) for f in fires]) for which, at in parts]
+        done = zip(
+            *self.sample.workers.map(task, items, self.pace.of_next(pairs.shape[1])), strict=True
+        )
+        whole = [np.split(np.concatenate(parts), len(promised)) for parts in done]
+        return [Trial(*own) for own in zip(*whole, strict=True)]
+
+    def in_detail(self, promised: Floats, is_stepped: bool) -> Ledger:
+        """In fresh futures. Its notes say whether the promise `holds` in each and, for a cut that
+        steps down, what was `available` in each period."""
+        fresh = replace(self.sample, stream=0)
+        size = math.ceil(fresh.count / self._batches(fresh.count))
+        policy = partial(_Measuring if is_stepped else _Judged, self.sent, promised[None])
+        return fresh.follow(policy, size, size, self.pace.of_next(fresh.count))
+
+    def _batches(self, runs: int) -> int:
+        """An even number, to suit two cores. It never depends on the workers."""
+        return min(2 * math.ceil(runs / self._at_once / 2), runs) if runs > 8 else 1
 
 
 def excused(constraints: Constraints, future: list[Fire], mix: Floats) -> Floats:
@@ -55,30 +78,28 @@ class _Judged(Cutter):
         constraints, forest = self.rule.constraints, self.forest
         lacking = excused(constraints, future, self.rule.mix)
         lacking += DUST * forest.total_area * constraints.is_removal
-        kept = ((constraints.rows.breach(ledger.expected) <= lacking) | constraints.is_soft).all(-1)
-        supplied = constraints.supplied(forest.flow_volumes(ledger.expected), self.cuts)
-        ledger.notes["holds"] = kept & supplied
+        broke = (constraints.rows.breach(ledger.expected) > lacking) & constraints.is_strict
+        supplied = constraints.supplied(forest.flow_volumes(ledger.expected), self.promised)
+        ledger.notes["holds"] = supplied & ~broke.any(1)
 
 
-def _per_task(sample: Sample) -> int:
-    return max(math.ceil(sample.count / TASKS), sample.at_once)
+class _Measuring(_Judged):
+    def note(
+        self, period: int, held: Floats, needs: Needs, salvage: Floats, ledger: Ledger
+    ) -> None:
+        """The most that the period could give, in the rule's order and within the limits."""
+        queue = self.rule.queues[period]
+        everything = np.einsum("o,of->f", np.maximum(queue.offers.gain, 0), held)
+        room = np.where(queue.best_rate[:, None] > 0, -np.inf, needs.expected)
+        most = salvage + queue.added(queue.within_caps(held, everything, room))[0]
+        shape = (len(ledger), self.forest.periods)
+        ledger.notes.setdefault("available", np.zeros(shape))[:, period] = most
 
 
-def _at_once(rule: Rule) -> int:
-    least = LEAST_CAPPED_BATCH if any(queue.uses.nnz for queue in rule.queues) else 1
-    return max(CELLS_AT_ONCE // rule.constraints.forest.volume.size, least)
-
-
-def _try_cuts(rule: Rule, fires: Fires, stream: int, cuts: Floats, futures: range) -> list[Trial]:
-    """Every cut in every future, side by side."""
-    cutter, trials = _Judged(rule, cuts, gives_up=True), []
-    count = min(math.ceil(len(futures) * len(cuts) / _at_once(rule)), len(futures))
-    for some in np.array_split(futures, count):
-        cutter.cuts, copies = np.repeat(cuts, len(some)), np.tile(np.arange(len(some)), len(cuts))
-        future = [fire.only(copies) for fire in fires.draw(some.tolist(), stream)]
-        ledger = follow(cutter, future, in_detail=False)
-        supply = np.minimum(cutter.forest.flow_volumes(ledger.expected), cutter.cuts[:, None])
-        shape = (len(cuts), len(some))
-        holds, stock = ledger.notes["holds"].reshape(shape), ledger.final_stock.reshape(shape)
-        trials.append(Trial(holds, supply.sum(1).reshape(shape), stock))
-    return trials
+def _try(rule: Rule, runs: tuple[Floats, list[Fire]]) -> tuple[Bools, Floats, Floats, Floats]:
+    (promised, future), constraints = runs, rule.constraints
+    cutter = _Judged(rule, promised, gives_up=True)
+    ledger = follow(cutter, future, in_detail=False)
+    supply = np.minimum(cutter.forest.flow_volumes(ledger.expected), promised).sum(1)
+    averaged = constraints.rows.only(constraints.is_average).surplus(ledger.expected)
+    return ledger.notes["holds"], supply, ledger.final_stock, averaged

@@ -10,22 +10,13 @@ from fireharvest.report.parts import Chart, Record, Table, View
 from fireharvest.report.risk.hedge.charts import hedge_charts
 from fireharvest.report.risk.hedge.tables import HedgeTables
 from fireharvest.report.risk.hedge.views import gap_text, hedge_views, tradeoff_view
-from fireharvest.report.risk.outcome import RiskReport
+from fireharvest.report.risk.outcome import SHARED_TABLES, RiskReport
 from fireharvest.report.stand_map import FirstPeriod
 from fireharvest.risk.hedge.policy import Hedge
 from fireharvest.risk.ledger import Outcome, counts_average_salvage
 from fireharvest.words import amount, count, percent
 
-TABLES = (
-    "periods",
-    "shortfalls",
-    "schedule",
-    "treatments",
-    "prices",
-    "shadow_values",
-    "limits",
-    "places",
-)
+TABLES = ("periods", "shortfalls", "schedule", "treatments", "prices", "shadow_values")
 FEW_FUTURES = 500
 
 
@@ -44,7 +35,7 @@ class HedgeReport(RiskReport):
 
     @staticmethod
     def tables_for(cautions: int) -> tuple[str, ...]:
-        return TABLES + ("tradeoff",) * (cautions > 1)
+        return TABLES + SHARED_TABLES + ("tradeoff",) * (cautions > 1)
 
     @property
     def outcome(self) -> Outcome:

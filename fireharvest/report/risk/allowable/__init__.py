@@ -1,0 +1,1 @@
+"""What `allowable-cut` has to say."""
