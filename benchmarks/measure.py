@@ -14,7 +14,8 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).parents[1]
-SPRUCE = ROOT / "scenarios" / "base.yaml"
+RELEASED = ROOT / "tests/release/05c1ffa/scenarios"  # which the releases can read too
+SPRUCE = RELEASED / "base.yaml"
 FIRST_RELEASE, LAST_RELEASE = "a333518", "05c1ffa"
 Command = Sequence[object]
 

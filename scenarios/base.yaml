@@ -25,7 +25,9 @@ inventory:
 
 fire:
   annual_rate: 1%
-  variability: {annual_cv: 1.5}  # illustrative; for `simulate` and `allowable-cut`
+  # For `simulate`, `hedge` and `allowable-cut`: how much a year's fire varies, and how far the
+  # rate itself may wander. Both are illustrative; `fit-fire` works out yours from a record.
+  variability: {annual_cv: 1.5, level_cv: 0.6}
 
 # Each period's volume stays within 10% of the one before.
 flow: {max_decrease: 10%, max_increase: 10%}

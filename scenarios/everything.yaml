@@ -19,7 +19,9 @@ inventory:
 # A rule overrides the forest-wide setting where it applies. Later rules win.
 fire:
   annual_rate: 1%
-  variability: {annual_cv: 1.5}  # illustrative; for `simulate` and `allowable-cut`
+  # For `simulate`, `hedge` and `allowable-cut`: how much a year's fire varies, and how far the
+  # rate itself may wander. Both are illustrative; `fit-fire` works out yours from a record.
+  variability: {annual_cv: 1.5, level_cv: 0.6}
   rules:
     - {type: resistant, annual_rate: 0.65%}
     - {region: plateau, from_age: 100, return_interval: 70}

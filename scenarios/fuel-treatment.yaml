@@ -30,7 +30,9 @@ harvest: {price: 55, min_age: 70}
 # The valley is drier. Treatment cuts the chance of losing a stand by three fifths.
 fire:
   annual_rate: 0.6%
-  variability: {annual_cv: 1.5}  # for `simulate`, `hedge` and `allowable-cut`
+  # For `simulate`, `hedge` and `allowable-cut`: how much a year's fire varies, and how far the
+  # rate itself may wander. Both are illustrative; `fit-fire` works out yours from a record.
+  variability: {annual_cv: 1.5, level_cv: 0.6}
   rules:
     - {region: valley, annual_rate: 1.5%}
     - {type: treated, annual_rate: 0.24%}

@@ -54,7 +54,9 @@ regeneration: {after_harvest: planted}
 
 fire:
   annual_rate: 0.3%
-  variability: {annual_cv: 1.5}  # for `allowable-cut`
+  # For `simulate`, `hedge` and `allowable-cut`: how much a year's fire varies, and how far the
+  # rate itself may wander. Both are illustrative; `fit-fire` works out yours from a record.
+  variability: {annual_cv: 1.5, level_cv: 0.6}
   rules:
     - {zone: {unit: south}, annual_rate: 0.6%}
 
@@ -66,15 +68,18 @@ limits:
     from_age: 140
     min_share: 18%
     best_effort: true
-  # At most this much of the scenic area may look freshly cut or burnt.
+  # At most this much of the scenic area may look freshly cut or burnt. One large fire can break
+  # that whatever is cut, so under random fire it is asked of the forecast, not of every future.
   - name: green-up
     quantity: standing_area
     zone: {visual: scenic}
     to_age: 20
     max_share: 15%
+    on_average: true
   # Without this, the plan would run the forest down as the horizon ends.
   - name: stable stock
     quantity: growing_stock
     region: operable
     from_period: 15
     max_decrease: 0%
+    on_average: true

@@ -13,7 +13,17 @@ import pytest
 from pytest import approx
 
 import fireharvest
-from tests.support.commands import SCENARIOS, data, example, refused, run, shared, spawn, write
+from tests.support.commands import (
+    SCENARIOS,
+    data,
+    example,
+    refused,
+    run,
+    shared,
+    shipped,
+    spawn,
+    write,
+)
 from tests.support.processes import wait_for
 
 QUICK = {"simulate": ["--futures", 3, "-j", 1], "allowable-cut": ["--futures", 20, "-j", 1]}
@@ -240,6 +250,6 @@ def test_commands_import_only_what_they_use(arguments, unwanted):
     assert not imported & unwanted
 
 
-@pytest.mark.parametrize("name", ["timber-supply", "fuel-treatment"])
+@pytest.mark.parametrize("name", ["timber-supply", "fuel-treatment", "after-fire"])
 def test_the_worked_examples_load_with_no_warning(name):
-    assert data("check", example(name))["warnings"] == []
+    assert data("check", shipped(name))["warnings"] == []

@@ -47,6 +47,9 @@ def opened(browser):
     assert faults == []
 
 
+SHARED_CHARTS = ("Mean cut and salvage", "The buffer of growing stock")
+
+
 @pytest.mark.parametrize(
     ("command", "titles"),
     [
@@ -61,9 +64,17 @@ def opened(browser):
         ("stand", ["Long-run yield by rotation age", "Stand value by age"]),
         (
             "simulate --futures 10 -j 1",
-            ["Simulated harvests", "Growing stock", "Chance of breaking a constraint"],
+            ["Simulated harvests", *SHARED_CHARTS, "Chance of a shortfall"],
         ),
-        ("allowable-cut --futures 20 -j 1", ["Cut against risk", "Growing stock left at the end"]),
+        (
+            "allowable-cut --futures 20 -j 1",
+            [
+                "Cut against risk",
+                "Growing stock left at the end",
+                "Harvests in the fresh futures",
+                *SHARED_CHARTS,
+            ],
+        ),
         ("compare --vary discount_rate=2%,4% -j 1", ["Harvest and salvage", "Growing stock"]),
     ],
 )

@@ -146,6 +146,15 @@ def test_a_limit_on_average_fails_no_single_future():
     assert mean["standard_error"] == approx(37.5 / 1000**0.5, rel=0.1)
 
 
+def test_a_cap_on_average_is_kept_by_a_margin_in_the_futures_that_can():
+    """Fire alone often passes it, so a rule that aims at the cap in each future misses it in the
+    mean. The cut should still come near that of average fire, where the cap sets it."""
+    young = {"quantity": "standing_area", "to_age": 40, "max_share": 0.4, "on_average": True}
+    result = allowable(spruce(young, periods=5), "--confidence", "60%", futures=300)
+    assert result["limits"][0]["holds_on_average"] and result["limits"][0]["confidence"] < 0.6
+    assert result["cut_per_year"] > 0.6 * result["cut_per_year_mean_fire"]
+
+
 @pytest.mark.parametrize("command", ["simulate", "hedge"])
 def test_the_other_commands_show_its_mean(command):
     limit = {"name": "left", "quantity": "growing_stock", "min": 300, "on_average": True}

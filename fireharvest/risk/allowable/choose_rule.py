@@ -17,16 +17,6 @@ from fireharvest.risk.loop import Sample
 MOST_FUTURES = 150
 CHALLENGES = np.array([1.003, 1.01, 1.03])  # multiples of the leader's cut
 HEAD_STARTS = (1.25, 1.5)
-SMALL_HEAD_STARTS = (
-    1,
-    1.02,
-    1.04,
-    1.07,
-    1.11,
-    1.16,
-    1.25,
-    1.5,
-)  # where the stock need only rise on average
 
 
 @dataclass
@@ -74,40 +64,10 @@ class Contest:
             tried = trials.run(self.promise(cuts), np.arange(self.sample.count))
             if not any(lead.passes(Point(0, trial, False)) for trial in tried):
                 return
-        if _merit(search := self._search(trials)) > _merit(lead):
+        if (search := self._search(trials)).standing() > lead.standing():
             self._style, self._rule, self._lead = style, rule, [search]
 
     def _search(self, trials: Trials) -> Search:
         return Search(trials, self.target, self.promise, self.pace.few // 3, 2e-3).run(
             self.level, 2
         )
-
-
-def head_started(rule: Rule, search_of: Callable[[Rule], Search], level: float) -> Search:
-    """The search under the least head start that lets the stock rise on average.
-
-    More of one costs confidence. So each is first given the cut that the confidence alone allows,
-    until the averages hold too. A smaller one, with the cut that its averages allow, may beat that.
-    """
-    tried = []
-    for pace in SMALL_HEAD_STARTS:
-        search = search_of(
-            replace(rule, pace=np.maximum(rule.constraints.head_start(pace), rule.pace))
-        )
-        target = search.target
-        search.aim_at(replace(target, margins=target.margins - np.inf))
-        is_sure = search.run(level, every=2).best is not None
-        tried.append(search.aim_at(target))
-        if search.best or not is_sure:
-            break
-    best = tried.pop()
-    best.run(level, every=2)
-    for search in reversed(tried):
-        if best.best and not search.only_at(best.best.cut * CHALLENGES[0]).best:
-            break
-        best = max(best, search.run(level, every=2), key=_merit)
-    return best
-
-
-def _merit(search: Search) -> tuple[float, tuple[float, float]]:
-    return search.best.cut if search.best else -1, search.merit(search.nearest)

@@ -12,6 +12,7 @@ import numpy as np
 
 from fireharvest.forest.arrays import Floats
 from fireharvest.risk.allowable import choose_rule
+from fireharvest.risk.allowable.averages import tuned
 from fireharvest.risk.allowable.no_cut import Uncut
 from fireharvest.risk.allowable.pace import Pace
 from fireharvest.risk.allowable.reference_plans import (
@@ -24,7 +25,6 @@ from fireharvest.risk.allowable.rule import Rule, Rules, Style
 from fireharvest.risk.allowable.schedule import Steps
 from fireharvest.risk.allowable.search import Search, Target, allowed_failures
 from fireharvest.risk.allowable.trials import Trials
-from fireharvest.risk.ledger import SAMPLING_ERRORS
 from fireharvest.risk.loop import Sample
 
 SEARCH, CONTEST, SPREAD = 1, 2, 3  # streams of futures. The fresh ones are stream 0
@@ -37,7 +37,7 @@ class Floor:
     start: float  # 0 for the flat cut
     plans: Plans
     plan: ReferencePlan  # that the rule follows
-    rule: Rule  # before any head start for the limits on average
+    rule: Rule  # before it was tuned for the limits on average
     search: Search
 
 
@@ -97,25 +97,24 @@ class Floors:
         others = replace(self.sample, stream=CONTEST).first(
             min(choose_rule.MOST_FUTURES, 2 * self.pace.few)
         )
-        # So few futures can only show that a mean is far off, and a head start is chosen later.
-        later = constraints.is_met_by_head_start[constraints.is_average]
+        later = self.uncut.margins - np.inf  # the limits on average are seen to afterwards
         failures = int(others.count * (1 - self.confidence) + 1e-9)
-        target = Target(self.confidence, failures, np.where(later, -np.inf, -SAMPLING_ERRORS), most)
+        target = Target(self.confidence, failures, later, most)
         safer = safer_plans(constraints, plan, promise(np.zeros(1))[0], self.sample.fires, SPREAD)
         contest = choose_rule.Contest(self.rules, others, target, promise, self.level, self.pace)
         rule = contest.winner([plan, *safer], rule)
 
         self.pace.expect(self.pace.runs(self.sample.count))
         search = (
-            self._quickly(rule, promise, most) if later.any() else self._search(rule, promise, most)
+            self._quickly(rule, promise, most) if len(later) else self._search(rule, promise, most)
         )
         return Floor(start, plans, plan, rule, search.run(self.level))
 
     def _quickly(self, rule: Rule, promise: Callable[[Floats], Floats], most: float) -> Search:
         """With half the steps, each in fewer futures."""
         search_of = partial(self._search, promise=promise, most=most, few=self.pace.few // 4)
-        if rule.constraints.is_met_by_head_start.any():
-            return choose_rule.head_started(rule, search_of, self.level)
+        if rule.constraints.is_average.any():
+            return tuned(rule, search_of, self.level)
         return search_of(rule).run(self.level, every=2)
 
     def _search(

@@ -92,9 +92,13 @@ class Search:
     @property
     def nearest(self) -> Point:
         """The best, or else the highest of the cuts that come nearest to the target."""
-        return self.best or max(reversed(self.curve), key=self.merit)
+        return self.best or max(reversed(self.curve), key=self._merit)
 
-    def merit(self, point: Point) -> tuple[float, float]:
+    def standing(self) -> tuple[float, tuple[float, float]]:
+        """Higher for a better rule."""
+        return self.best.cut if self.best else -1, self._merit(self.nearest)
+
+    def _merit(self, point: Point) -> tuple[float, float]:
         return min(point.confidence, self.target.confidence), min(self._margin(point), 0)
 
     def run(self, level: float, every: int = 1) -> "Search":
@@ -117,7 +121,8 @@ class Search:
         return self
 
     def only_at(self, cut: float) -> "Search":
-        self.best = point if self.passes(point := self._whole(cut)) else None
+        if self.passes(point := self.whole(cut)) and cut >= (self.cut or 0):
+            self.best = point
         return self
 
     def reach(self, bound: float) -> None:
@@ -131,10 +136,10 @@ class Search:
         """So many futures, by how badly they went."""
         above = [point for point in self.curve if point.cut >= self.nearest.cut]
         for point in (p for p in above[:-1] if (1 - p.confidence) * self.count >= count):
-            if len((point := self._whole(point.cut)).failed) >= count:
+            if len((point := self.whole(point.cut)).failed) >= count:
                 break
         else:
-            point = self._whole(above[-1].cut)
+            point = self.whole(above[-1].cut)
         return np.lexsort((point.trial.supply, point.trial.holds, self._failed_at))[:count]
 
     def passes(self, point: Point) -> bool:
@@ -145,28 +150,28 @@ class Search:
         known, cuts = self.best.cut if self.best else -1.0, sorted(self.points)
         for high, low in pairwise([None, *reversed(cuts)]):
             assert low is not None
-            if low < known:
+            if low < known or (low == known and high and high - low <= self.precision * high):
                 break
             if low <= self.target.most and self._may_pass(self.points[low]):
                 is_top = high is None or high > self.target.most
                 if best := self._between(low, low if is_top else high or low):
-                    self.best = best
+                    self.best = best if best.cut > known else self.best
                     break
         return self.best is not None
 
     def _between(self, low: float, high: float) -> Point | None:
         if high - low > self.precision * high:
-            suspects = self._whole(high).failed
+            suspects = self.whole(high).failed
             if len(suspects) > self.target.failures:
                 if not self._spares(np.array([low]), suspects)[0]:
                     return None
-                if self.passes(point := self._whole(self._highest(low, high, suspects))):
+                if self.passes(point := self.whole(self._highest(low, high, suspects))):
                     return point
                 high = point.cut
-        if not self.passes(best := self._whole(low)):
+        if not self.passes(best := self.whole(low)):
             return None
         while high - best.cut > self.precision * high:
-            if self.passes(point := self._whole((best.cut + high) / 2)):
+            if self.passes(point := self.whole((best.cut + high) / 2)):
                 best = point
             else:
                 high = point.cut
@@ -195,15 +200,23 @@ class Search:
         if tried == self.count or failed > self.target.failures:
             return self.passes(point)
         as_many = bdtrc(failed - 1, tried, 1 - self.target.confidence) if failed else 1
-        return bool(as_many > RULED_OUT) and self._margin(point) > -4
+        # The same futures err alike at a cut nearby, so one that was tried in all corrects them.
+        surplus, slack = point.trial.averaged, 4.0
+        if everywhere := [p for p in self.curve if len(p.trial.holds) == self.count]:
+            known = min(everywhere, key=lambda p: abs(p.cut - point.cut)).trial.averaged
+            surplus, slack = known + (surplus - known[:tried]).mean(0), 1.5
+        return bool(as_many > RULED_OUT and (self.margins(surplus) > -slack).all())
 
-    def _margin(self, point: Point) -> float:
+    def margins(self, surplus: Floats) -> Floats:
+        """Standard errors by which the mean of each row on average is above what it must be."""
         constraints = self.trials.rule.constraints
         rows = constraints.rows.only(constraints.is_average)
-        above = standard_errors_above(rows, point.trial.averaged) - self.target.margins
-        return float(above.min(initial=np.inf))
+        return np.asarray(standard_errors_above(rows, surplus) - self.target.margins)
 
-    def _whole(self, cut: float) -> Point:
+    def _margin(self, point: Point) -> float:
+        return float(self.margins(point.trial.averaged).min(initial=np.inf))
+
+    def whole(self, cut: float) -> Point:
         """In every future."""
         known = self.points.get(cut)
         if (done := len(known.trial.holds) if known else 0) < self.count:
