@@ -1,1 +1,1 @@
-"""Speed and memory, as ratios from one run. docs/performance.md gives the method."""
+"""Speed and memory, as ratios from one run. docs/reference/performance.md gives the method."""

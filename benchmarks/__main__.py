@@ -56,7 +56,7 @@ def main() -> int:
     if unknown := set(options.names) - set(ORDINARY | SLOW):
         parser.error(f"there is no benchmark {', '.join(unknown)}")
     if not (options.data / "tsa24").is_dir():
-        parser.error(f"{options.data} has no tsa24 folder; see docs/performance.md")
+        parser.error(f"{options.data} has no tsa24 folder; see docs/reference/performance.md")
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
     compileall.compile_dir(ROOT / "fireharvest", quiet=1)  # as pip does when it installs
     missed = False

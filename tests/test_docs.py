@@ -10,7 +10,7 @@ import pytest
 
 from tests.support.commands import COMMAND, ROOT, data, example, run
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 # These install from the network. CI itself calls make, and test_install.py tries pip.
 SET_UP = re.compile(r"^(make|pip) .*$", re.MULTILINE)
