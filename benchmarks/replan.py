@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.commands import BRIEF
+from benchmarks.hedge import EACH_FUTURE, RANDOM
 from benchmarks.measure import (
     LAST_RELEASE,
     ROOT,
@@ -60,5 +61,4 @@ def replan_zones(data: Path, scratch: Path, futures: int = 3) -> Iterator[Figure
 
 
 def _simulate(path: Path, futures: int) -> Command:
-    outcomes = ("--format", "json", "--table", "outcomes")
-    return fireharvest("simulate", path, "--futures", futures, "--jobs", 1, *outcomes)
+    return fireharvest("simulate", path, "--futures", futures, "--jobs", 1, *RANDOM, *EACH_FUTURE)

@@ -7,6 +7,7 @@ happened, and the observed land and dead wood enter in the present period.
 from dataclasses import replace
 
 import numpy as np
+from highspy import HighsStatus
 
 from fireharvest.forest.arrays import Floats, Forest, Ints
 from fireharvest.forest.dynamics import Course, Land, Policy, taken_up
@@ -23,7 +24,7 @@ from fireharvest.solver.plan import Plan
 WEIGHTS = {"shortfall": 1e2, "breach": 10.0, "objective": 1.0, "volume": 1e-4}
 RESCALE_AT = 1000  # times the discounting since costs were last scaled
 ROUNDING = 5e-11 * AREA_IN_SOLVER * COST_IN_SOLVER  # in a goal's value
-LEAST_LOSS = 1e-9  # a reduced cost that is more than rounding
+LEAST_GAIN, LEAST_LOSS = 1e-7, 1e-9  # reduced costs that count; the first is HiGHS's tolerance
 
 
 class LpStart:
@@ -46,6 +47,7 @@ class LpStart:
         full = replace(full, cost=self.weighted(self.costs), offset=0.0)
         self.lp = Condensed.of(full, entries_of(full), *substitutions(program))
         self.basis, self.size = self.lp.best_basis(self.units), len(self.sides)
+        self.by_column = entries_of(self.lp.matrix).T.tocsr()
         self.hindsight_lp = HindsightLp(plan, program)
 
         # The period in which each column is decided or pays, where there is only one.
@@ -76,7 +78,7 @@ class LpReplanner:
     def __init__(self, start: LpStart) -> None:
         self.start, self.program, self.lp = start, start.program, start.lp
         self.highs = start.lp.solver(start.units, start.basis)
-        self.upper, self.steps = start.lp.matrix.upper.copy(), 0
+        self.upper = start.lp.matrix.upper.copy()
         self.costs, self.scaled_at = start.costs @ start.lp.spread, 0
 
     def decide(self, period: int, land: Land, history: Floats) -> Policy:
@@ -86,7 +88,8 @@ class LpReplanner:
         self._close(np.flatnonzero(self.start.decided_in[self.lp.columns] == period - 1))
         self._rescale(period)
         guess = self._run()
-        if len(self.costs) > 2 or self._value(0, guess) < -ROUNDING:
+        has_goals = len(self.costs) > 2 or self._value(0, guess) < -ROUNDING
+        if has_goals and not self._is_proved():
             guess = self._goals_in_turn(guess)
         return self.program.policy(self.lp.amounts(guess, sides), period)
 
@@ -119,11 +122,23 @@ class LpReplanner:
         if goal is not None:
             self.highs.set_costs(self.costs[goal])
         self.highs.run_to_optimum()
-        self.steps += self.highs.solver.getInfo().simplex_iteration_count
         return self.highs.amounts()
 
     def _value(self, goal: int, amounts: Floats) -> float:
         return float((self.costs[goal] * amounts).sum()) / self.start.units.amount
+
+    def _is_proved(self) -> bool:
+        """Whether the basis shows that no column raises a goal without lowering an earlier one."""
+        solver, is_open = self.highs.solver, self.upper > 0
+        basic = solver.getBasicVariables()[1]
+        for cost in self.costs[:-1]:
+            of_basic = np.where(basic >= 0, cost[basic.clip(0)], 0)
+            status, duals = solver.getBasisTransposeSolve(of_basic)
+            reduced = cost - self.start.by_column @ duals
+            if status != HighsStatus.kOk or (reduced[is_open] > LEAST_GAIN).any():
+                return False
+            is_open &= reduced >= -LEAST_LOSS
+        return True
 
     def _goals_in_turn(self, guess: Floats) -> Floats:
         """The guess stands, unless it has bought a later goal with an earlier one.
@@ -132,7 +147,6 @@ class LpReplanner:
         The simplex starts where the guess ended, so it seldom has to move.
         """
         highs, upper, amounts = self.highs, self.upper.copy(), guess
-        steps = self.steps
         basis, every, stands = highs.solver.getBasis(), np.arange(len(upper)), True
         highs.set_options(simplex_strategy=PRIMAL_SIMPLEX)
         for goal, cost in enumerate(self.costs[:-1]):
@@ -147,6 +161,5 @@ class LpReplanner:
         highs.set_options(simplex_strategy=DUAL_SIMPLEX)
         highs.set_bounds(every, self.upper)
         highs.set_costs(self.start.weighted(self.costs))
-        if self.steps > steps:  # otherwise it keeps what it knows of the basis
-            highs.solver.setBasis(basis)
+        highs.solver.setBasis(basis)
         return amounts
