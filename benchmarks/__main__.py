@@ -43,6 +43,7 @@ ORDINARY = {
 SLOW = {
     "ws3-30": partial(commands.versus_ws3, periods=30),
     "zones-lp": supply.zones_by_lp,
+    "hedge-examples": hedge.examples,
     "hedge-10": hedge.zones,
     "hedge-40": partial(hedge.zones, units=40),
 }

@@ -1,31 +1,53 @@
 """Benchmarks of `hedge`. Each takes the example data and a scratch folder."""
 
+import math
 import statistics
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measure import SPRUCE, Figure, fireharvest, speed_up, timed
+from benchmarks.measure import (
+    ROOT,
+    SPRUCE,
+    Figure,
+    Timed,
+    fireharvest,
+    released,
+    side_by_side,
+    speed_up,
+    timed,
+)
 
 RANDOM = ("--set", "fire.variability.annual_cv=1.5")
+LEVEL = ("--set", "fire.variability.level_cv=0.6")
+DEAD_WOOD = ("--set", "salvage={shelf_life: 20, fraction: 50%, in_flow: true}")
 BRIEF = ("--format", "json", "--table", "periods")
 EACH_FUTURE = ("--format", "json", "--table", "outcomes")
 
 
-def speed(data: Path, scratch: Path, replanned: int = 100) -> Iterator[Figure]:
-    forest = (data / "tsa24/fire.yaml", *RANDOM, *BRIEF)
-    hedge = timed(fireharvest("hedge", *forest))
-    simulate = timed(fireharvest("simulate", *forest, "--futures", replanned))
-    yield Figure("hedge TSA24, gap", hedge.json["gap"], _course(hedge.json), at_most=0.01)
-    yield speed_up(f"  simulate {replanned} futures / hedge", simulate, hedge, 3)
-    yield Figure("  memory, MB", hedge.megabytes, at_most=1000)
+def speed(data: Path, scratch: Path) -> Iterator[Figure]:
+    command = ("hedge", data / "tsa24/fire.yaml", *RANDOM, *BRIEF)
+    plain, level, dead = (timed(fireharvest(*command, *more)) for more in ((), LEVEL, DEAD_WOOD))
+    yield _gap("hedge TSA24, gap", plain)
+    yield Figure("  memory, MB", plain.megabytes, at_most=1000)
+    yield _gap("hedge TSA24 with a level, gap", level)
+    yield _slower("  time with / without the level", level, plain, 5)
+    yield Figure("  memory, MB", level.megabytes, at_most=1500)
+    yield _gap("hedge TSA24 with dead wood, gap", dead)
+    if release := released(scratch):
+        before = timed([*release, *command])
+        yield _slower("  time / the release's without dead wood", dead, before, 3)
+        yield speed_up("hedge TSA24, the release's time / today's", before, plain, 1)
 
-    # The seed gives both runs the same training, so the extra time is the extra futures'.
-    more = timed(fireharvest("hedge", *forest, "--futures", 3 * hedge.json["futures"]))
-    ours = (more.seconds - hedge.seconds) / (more.json["futures"] - hedge.json["futures"])
-    theirs = simulate.seconds / replanned
-    detail = f"{1e3 * theirs:,.0f} ms against {1e3 * ours:.1f} ms"
-    yield Figure("  a future in simulate / in hedge", theirs / ours, detail, at_least=30)
+
+def examples(data: Path, scratch: Path) -> Iterator[Figure]:
+    """With default options. It refuses those that seek a steady cut."""
+    [solve] = side_by_side(fireharvest("solve", SPRUCE), repeats=5)
+    for path in sorted((ROOT / "scenarios").glob("*.yaml")):
+        if "objective: steady_volume" not in path.read_text("utf-8"):
+            run = timed(fireharvest("hedge", path, *BRIEF))
+            yield _slower(f"hedge {path.stem} / solve spruce", run, solve, 100)
+            yield _gap("  gap", run)
 
 
 def versus_replanning(data: Path, scratch: Path) -> Iterator[Figure]:
@@ -46,11 +68,32 @@ def versus_replanning(data: Path, scratch: Path) -> Iterator[Figure]:
 
 
 def zones(data: Path, scratch: Path, units: int = 10, seconds: int = 600) -> Iterator[Figure]:
+    """The release has all the time, and today's code a third, less its start and its report."""
     timed([sys.executable, data / "tsa24/zones.py", units, scratch])
-    run = timed(fireharvest("hedge", scratch / "scenario.yaml", "--time-limit", seconds, *BRIEF))
-    detail, target = f"{run}, {_course(run.json)}", 0.03 if units == 10 else None
-    yield Figure(f"hedge {units} units in {seconds} s, gap", run.json["gap"], detail, None, target)
+    command = ("hedge", scratch / "scenario.yaml", *BRIEF, "--time-limit")
+    run = timed(fireharvest(*command, limit := seconds // 3 - 10))
+    yield _gap(f"hedge {units} units in {limit} s, gap", run, 0.03)
+    if release := released(scratch):
+        before = timed([*release, *command, seconds])
+        yield _gap(f"  the release's in {seconds} s", before, None)
+        ours, theirs = run.json, before.json
+        yield Figure("  today's gap / the release's", ours["gap"] / theirs["gap"], at_most=1)
+        yield speed_up("  the release's time / today's", before, run, 3 if units == 40 else 1)
+        less = before.megabytes / run.megabytes
+        yield Figure("  the release's memory / today's", less, at_least=2 if units == 40 else 1)
+        error = 2 * math.hypot(ours["standard_error"], theirs["standard_error"])
+        gain, least = (
+            (ours["objective"] - theirs["objective"]) / theirs["objective"],
+            -error / theirs["objective"],
+        )
+        yield Figure("  the policy's gain over the release's", gain, at_least=round(least, 4))
 
 
-def _course(result: dict[str, float]) -> str:
-    return f"{result['rounds']} rounds, {result['futures']:,} futures"
+def _gap(name: str, run: Timed, at_most: float | None = 0.01) -> Figure:
+    result = run.json
+    detail = f"{run}, {result['rounds']} rounds, {result['futures']:,} futures"
+    return Figure(name, result["gap"], detail, at_most=at_most)
+
+
+def _slower(name: str, run: Timed, other: Timed, at_most: float) -> Figure:
+    return Figure(name, run.seconds / other.seconds, f"{run} against {other}", at_most=at_most)

@@ -154,7 +154,7 @@ def test_simulate_points_here_only_if_its_plan_has_no_slack():
 
 def test_a_wide_gap_is_never_called_done():
     late = run("hedge", example("base"), "--time-limit", 0.001, "-j", 1, "--format", "json")
-    assert (late.json["status"], late.json["futures"]) == ("time_limit", 50)
+    assert (late.json["status"], late.json["futures"]) == ("time_limit", 125)
     assert late.json["gap"] > 0.01
     assert "give a longer --time-limit" in late.err
     noisy = run("hedge", *SHORT, "--futures", 5, "--gap", 1e-6, "-j", 1, "--format", "json")
@@ -186,9 +186,9 @@ def test_refusals(options, message):
 
 
 def test_a_seed_gives_one_result_wherever_it_runs(cluster):  # noqa: F811
-    command = ("hedge", *SHORT, "--futures", 120, "--seed", 7, "--gap", "5%", "--table", "outcomes")
+    command = ("hedge", *SHORT, "--futures", 260, "--seed", 7, "--gap", "5%", "--table", "outcomes")
     alone = data(*command, "-j", 1)
-    assert len({row["objective"] for row in alone["outcomes"]}) == 120
+    assert len({row["objective"] for row in alone["outcomes"]}) == 260
     assert output_of(spawn(*command, "-j", 3, "--format", "json")) == alone
     cluster.add_workers(1)
     assert output_of(spawn(*command, "--scheduler", cluster.address, "--format", "json")) == alone

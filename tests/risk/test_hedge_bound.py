@@ -10,7 +10,7 @@ from scipy import stats
 import fireharvest
 from fireharvest.fire.law import Fires
 from fireharvest.forest.build.forest import build_forest
-from fireharvest.risk.hedge import evaluation, stage_lp
+from fireharvest.risk.hedge import evaluation, exploring, sifted_lp
 from fireharvest.risk.hedge.bands import bands_of
 from fireharvest.solver.highs import Highs, Status
 from tests.support.commands import ROOT, data, example, run, sets, write
@@ -20,6 +20,7 @@ from tests.support.sweeps import seeds
 from tests.support.whole_tree import WholeTree
 
 STOCFOR3 = ROOT / "tests/fixtures/hedge/stocfor3.yaml"
+TWO_LEVELS = [{"probability": 0.6, "times": 0.6}, {"probability": 0.4, "times": 1.6}]
 SEEDS = [*range(22), 33, 34]
 
 
@@ -74,6 +75,20 @@ def test_the_whole_tree_lies_between_the_policy_and_the_bound(seed):
 @pytest.mark.parametrize(("levels", "dead_wood"), [(True, False), (False, True), (True, True)])
 def test_so_it_does_with_levels_and_dead_wood(seed, levels, dead_wood):
     check_against_the_whole_tree(scenario_with_outcomes(seed, levels, dead_wood))
+
+
+@pytest.mark.parametrize("seed", seeds(20, 3))
+def test_so_it_does_with_the_means_for_a_large_forest(seed, monkeypatch):
+    """Columns come and go one at a time, and most passes are steadied."""
+    for name, least in {
+        "FEW_COLUMNS": 0,
+        "COLUMNS_AT_ONCE": 1,
+        "MOST_IDLE": 0,
+        "MOST_HELD": 2,
+    }.items():
+        monkeypatch.setattr(sifted_lp, name, least)
+    monkeypatch.setattr(exploring, "MANY_ROWS", 0)
+    check_against_the_whole_tree(scenario_with_outcomes(seed, seed % 2 == 1, seed % 3 > 0))
 
 
 def check_against_the_whole_tree(scenario):
@@ -180,8 +195,12 @@ def test_a_continuous_law_has_its_optimum_inside_the_interval():
     assert result["bound"] - best < 0.1 * (result["mean_fire_objective"] - best)
 
 
-def test_a_sample_agrees_with_every_path_and_luck_shrinks_its_error(monkeypatch):
-    scenario = with_outcomes(spruce(5), (0.5, 0.4), (0.4, 1.25), (0.1, 3))
+@pytest.mark.parametrize(("periods", "levels", "paths"), [(5, [], 243), (3, TWO_LEVELS, 216)])
+def test_a_sample_agrees_with_every_path_and_luck_shrinks_its_error(
+    periods, levels, paths, monkeypatch
+):
+    scenario = with_outcomes(spruce(periods), (0.5, 0.4), (0.4, 1.25), (0.1, 3))
+    scenario["fire"]["variability"] |= {"levels": levels} if levels else {}
     exact = hedged(scenario, "--gap", 1e-4)
     monkeypatch.setattr(evaluation, "FEW_PATHS", 1)
     options = ("--futures", 200, "--out", "out")
@@ -189,7 +208,7 @@ def test_a_sample_agrees_with_every_path_and_luck_shrinks_its_error(monkeypatch)
         hedged(scenario, *options),
         np.loadtxt("out/outcomes.csv", delimiter=",", skiprows=1, usecols=2),
     )
-    assert (exact["futures"], sample["futures"], sample["is_exact"]) == (243, 200, False)
+    assert (exact["futures"], sample["futures"], sample["is_exact"]) == (paths, 200, False)
     error = sample["standard_error"]
     assert sample["objective"] == approx(exact["objective"], abs=3 * error + 1e-4 * exact["bound"])
     assert error < stats.sem(raw) / 2
@@ -212,6 +231,22 @@ def test_each_class_burns_at_its_own_mean_in_a_band(halvings):
     for low, high, burn in zip(ends, ends[1:], bands.burn, strict=False):
         quantiles = np.repeat(low + (high - low) * within[:, None], fires.regions, 1)
         assert burn == approx(fires.burn(0, quantiles).mean(0), rel=2e-4)
+
+
+@pytest.mark.parametrize(("name", "correlation"), [("base", 1), ("cost-regions", 0)])
+def test_bands_weigh_real_fires_as_the_last_level_says(name, correlation):
+    """So the bound is of the law that is drawn, and luck has a mean of 0."""
+    varies = {"level_cv": 0.6, "region_correlation": correlation}
+    fires = fires_of(
+        name, {f"fire.variability.{k}": v for k, v in varies.items()} | {"horizon.periods": 2}
+    )
+    (first, second), (early, late) = fires.draw(range(6000)), bands_of(fires)
+    assert early.holding(first).mean(0) == approx(early.probability[0], abs=0.012)
+    for level in (1, 3):
+        after = second.only(np.flatnonzero(first.level == level))
+        assert late.holding(after).mean(0) == approx(late.probability[level], abs=0.04)
+        assert after.shares.mean(0) == approx(late.expected[level], rel=0.05)
+    assert late.probability @ late.shares == approx(late.expected)
 
 
 def test_regions_that_burn_apart_are_banded_from_a_sample():
@@ -240,17 +275,17 @@ def test_a_stage_that_highs_fails_on_is_solved_again_from_cold(monkeypatch):
         calls.append(self)
         return Status.kUnknown if len(calls) % 5 == 0 else real(self)
 
-    monkeypatch.setattr(stage_lp.WarmHighs, "run", flaky)
+    monkeypatch.setattr(sifted_lp.WarmHighs, "run", flaky)
     result = hedged(scenario, "--gap", 1e-6)
     assert len(calls) > 50
     assert result["objective"] == approx(WholeTree(scenario, result["prices"]).best(), rel=1e-6)
-    monkeypatch.setattr(stage_lp.WarmHighs, "run", lambda _: Status.kUnknown)
+    monkeypatch.setattr(sifted_lp.WarmHighs, "run", lambda _: Status.kUnknown)
     assert "HiGHS stopped without a plan" in run("hedge", write(scenario), "-j", 1, code=1).err
 
 
 def test_few_planes_still_give_a_true_bound(monkeypatch):
     monkeypatch.setattr("fireharvest.risk.hedge.planes.MOST_PLANES", 12)
-    monkeypatch.setattr(stage_lp, "MOST_HELD", 4)
+    monkeypatch.setattr(sifted_lp, "MOST_HELD", 4)
     scenario = with_outcomes(spruce(4), (0.7, 0.4), (0.3, 2.4))
     result = hedged(scenario)
     best = WholeTree(scenario, result["prices"]).best()

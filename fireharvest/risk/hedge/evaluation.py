@@ -13,12 +13,14 @@ from fireharvest.forest.arrays import Floats
 from fireharvest.progress import Update
 from fireharvest.risk.hedge.forward import Hedging
 from fireharvest.risk.hedge.planes import Planes
+from fireharvest.risk.hedge.stage import Arrival
 from fireharvest.risk.hedge.stage_lp import Solution, StageLp
 from fireharvest.risk.hedge.training import Training
 from fireharvest.risk.ledger import Ledger
 from fireharvest.risk.loop import Sample, follow
 
-FUTURES_PER_BATCH = 50
+FEWEST_AT_ONCE, MOST_AT_ONCE = 50, 125  # futures
+FEW_FUTURES = 100
 FEW_PATHS = 1000  # so many are all taken, however few futures were asked for
 MOST_CELLS = 20_000_000  # paths times classes, since the whole tree is followed at once
 
@@ -63,7 +65,7 @@ class Evaluation:
 
     def _mean_of(self, figure: Floats) -> float:
         """Of any (futures,) figure, less the part that a large sample's luck explains."""
-        if self.is_exact or len(figure) < 2 * FUTURES_PER_BATCH:
+        if self.is_exact or len(figure) < FEW_FUTURES:
             return float(np.average(figure, 0, self.weights))
         luck = self.ledger.notes["luck"]
         fit = np.linalg.lstsq(luck - luck.mean(0), figure - figure.mean(), rcond=1e-9)[0]
@@ -83,14 +85,14 @@ def takes_every_path(training: Training, futures: int) -> bool:
 
 
 def evaluate(training: Training, sample: Sample, progress: Update) -> Evaluation:
-    policy = (training.planes, training.first)
     if takes_every_path(training, sample.count):
-        fires, weights = every_path(training)
+        (fires, weights), policy = every_path(training), _afresh(training.planes, training.first)
         steady = Hedging(training.deciders, training.first)
-        ledger = follow(steady if training.is_steady else _afresh(*policy), fires)
+        ledger = follow(steady if training.is_steady else policy, fires)
     else:
-        batch, weights = FUTURES_PER_BATCH, None
-        ledger = sample.follow(partial(_afresh, *policy), batch, batch, progress)
+        batch = min(max(sample.at_once, FEWEST_AT_ONCE), MOST_AT_ONCE)
+        weights, planes = None, sample.workers.share(training.planes)
+        ledger = sample.follow(partial(_afresh, planes, training.first), batch, batch, progress)
     return Evaluation(ledger, training.objective(ledger), weights, training.bound)
 
 
@@ -109,5 +111,15 @@ def every_path(training: Training) -> tuple[list[Fire], Floats]:
     return training.fires.at(quantiles[can_happen], levels[can_happen]), weights[can_happen]
 
 
+@dataclass(frozen=True)
+class _Cold:
+    """Decides a stage once, so that no warm start sways a tie, and no LP is kept."""
+
+    planes: Planes
+
+    def solve(self, arrival: Arrival) -> Solution:
+        return StageLp(self.planes).solve(arrival)
+
+
 def _afresh(planes: list[Planes], first: Solution) -> Hedging:
-    return Hedging([StageLp(of_stage.borrowed()) for of_stage in planes], first)
+    return Hedging([_Cold(of_stage) for of_stage in planes], first)

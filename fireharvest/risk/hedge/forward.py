@@ -73,17 +73,10 @@ class Hedging(Policy):
 
     It notes each future's `luck`: two sums with a mean of exactly 0 that move with the objective.
     It also notes the `uncut` totals: each period's, if the one before had cut and treated nothing.
-    While it is being trained it keeps a `trail` of states for the backward pass instead.
     """
 
-    def __init__(
-        self,
-        deciders: Sequence[Decider],
-        first: Solution,
-        trail: list[Committed] | None = None,
-    ) -> None:
-        self.forest = deciders[0].planes.stage.forest
-        self.deciders, self.first, self.trail = deciders, first, trail
+    def __init__(self, deciders: Sequence[Decider], first: Solution) -> None:
+        self.forest, self.deciders, self.first = deciders[0].planes.stage.forest, deciders, first
 
     def act(self, period: int, land: Land, ledger: Ledger) -> Acts:
         if not period:
@@ -101,7 +94,7 @@ class Hedging(Policy):
     def settle(
         self, period: int, land: Land, acts: Acts, fire: Fire, ledger: Ledger
     ) -> tuple[Floats, Floats]:
-        forest, acted, following = self.forest, acts.acted, self.deciders[period + 1]
+        forest, following = self.forest, self.deciders[period + 1]
         assert self.solution is not None
         luck = _luck(self.deciders[period].planes, self.solution, self.node, fire)
         ledger.notes["luck"] += forest.weights[period] * luck
@@ -112,21 +105,31 @@ class Hedging(Policy):
         self.level = fire.level[self.leaders]
 
         mix, removing = first_options(forest), np.zeros(len(forest.removals))
-        if self.trail is not None or following.planes.stage.settles:
-            committed = Committed.to(forest, period, land, acts, ledger.expected)
         if following.planes.stage.settles:
+            committed = Committed.to(forest, period, land, acts, ledger.expected)
             burn = fire.only(self.leaders).burn
             arrival = committed.only(self.leaders).arrival(forest, burn, self.level)
             self.solution = following.solve(arrival)
             decision = self.solution.decision
             mix, removing = decision.mix[self.node], decision.removing[self.node].T
-        if self.trail is not None:
-            self.trail.append(committed)
-        elif any(measure.is_standing for measure in forest.measures):
-            idle = (0 * acted, mix, removing, 0 * ledger.totals, fire.burn)
-            left = step_forward(forest, period, land, *idle).after
-            count_expected(forest, period + 1, ledger.notes["uncut"], left, idle[0], left.roaded)
+        self.note(period, land, acts, (mix, removing), fire, ledger)
         return mix, removing
+
+    def note(
+        self,
+        period: int,
+        land: Land,
+        acts: Acts,
+        settled: tuple[Floats, Floats],
+        fire: Fire,
+        ledger: Ledger,
+    ) -> None:
+        forest, none = self.forest, 0 * acts.acted
+        if any(measure.is_standing for measure in forest.measures):
+            left = step_forward(
+                forest, period, land, none, *settled, 0 * ledger.totals, fire.burn
+            ).after
+            count_expected(forest, period + 1, ledger.notes["uncut"], left, none, left.roaded)
 
 
 def _luck(planes: Planes, solution: Solution, node: Ints, fire: Fire) -> Floats:
@@ -136,7 +139,7 @@ def _luck(planes: Planes, solution: Solution, node: Ints, fire: Fire) -> Floats:
     """
     bands, weights, last = planes.stage.bands, solution.weights[node], solution.level[node]
     loss, chance, holding = (
-        np.tensordot(weights, planes.loss, 1),
+        np.tensordot(weights, planes.loss[: weights.shape[1]], 1),
         bands.probability[last],
         bands.holding(fire),
     )
@@ -145,5 +148,5 @@ def _luck(planes: Planes, solution: Solution, node: Ints, fire: Fire) -> Floats:
         return np.asarray(np.einsum("fb,fbg,fg->f", mix, loss, mean - fire.shares))
 
     line = along(chance, bands.expected[last])
-    swing = (weights @ planes.height * (holding - chance)).sum(1)
+    swing = (weights @ planes.height[: weights.shape[1]] * (holding - chance)).sum(1)
     return np.stack([line, swing + along(holding, holding @ bands.shares) - line], 1)

@@ -2,6 +2,9 @@
 
 Each such row is a kink in the worth of what follows, and planes learn many kinks slowly. A row
 that the next stage cannot change is better paid for exactly, here, and left out of the planes.
+
+A row's surplus is one term for no fire, less a term for each group of classes times the share of
+it that burns. So a few terms serve all of its bands.
 """
 
 from dataclasses import dataclass
@@ -9,11 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from fireharvest.forest.arrays import Floats, Ints
+from fireharvest.forest.arrays import Floats, Ints, matches
 from fireharvest.forest.recursion import standing_value
 from fireharvest.risk.hedge.prices import is_cover
 from fireharvest.risk.hedge.stage import Stage
-from fireharvest.risk.hedge.worth import Slopes, Worth, before_fire, state_size
+from fireharvest.risk.hedge.worth import Slopes, Worth, as_state, before_fire, state_size
+
+NUMBERS_AT_ONCE = 200_000
 
 
 @dataclass(frozen=True)
@@ -23,52 +28,71 @@ class NextCover:
     weight: Floats  # (L, pairs) the band's probability, discounted to this stage
     penalty: Floats  # (L, pairs) weighted
     per_hectare: Floats  # (pairs,)
-    surplus: sparse.csr_array  # (pairs, size) as slopes
-    coefficients: sparse.csr_array  # (pairs, columns)
+    terms: sparse.csr_array  # (terms, size) as slopes, in hectares' worth
+    mix: sparse.csr_array  # (pairs, terms) how much of each is in a surplus
+    # The same two for the LP, of the terms that some decision changes:
+    coefficients: sparse.csr_array  # (those terms, columns)
+    mix_in_lp: sparse.csr_array
 
     @classmethod
     def of(cls, stage: Stage, following: Stage) -> "NextCover":
         """For the last stage, which has none, `following` is itself."""
-        forest, rows, bands = stage.forest, following.rows, stage.bands
+        forest, rows, bands, size = stage.forest, following.rows, stage.bands, state_size(stage)
         is_settled = is_cover(forest, rows) & (abs(following.surplus[0]).sum(1) == 0)
         settled = np.flatnonzero(is_settled & (following is not stage))
-        surplus = [sparse.csr_array((0, state_size(stage)))]
-        coefficients = [sparse.csr_array((0, stage.count))]
-        for at in settled.tolist():
-            slopes = _in_each_band(stage, following, at)
-            surplus.append(sparse.csr_array(slopes))
-            coefficients.append(sparse.csr_array(Slopes.of(stage, slopes).on_columns(stage, 0)))
-        position, band = np.indices((len(settled), len(bands))).reshape(2, -1)
-        row, weight = settled[position], forest.alpha * bands.probability[:, band]
+        found = [term for row in settled.tolist() for term in _terms(stage, following, row)]
+        of_row, group = np.array([term[:2] for term in found], np.intp).reshape(-1, 2).T
+        terms = sparse.vstack([sparse.csr_array((0, size)), *(term[2] for term in found)], "csr")
+        parts, step = [sparse.csr_array((0, stage.count))], max(NUMBERS_AT_ONCE // size, 1)
+        for at in range(0, len(found), step):
+            slopes = Slopes.of(stage, terms[at : at + step].toarray())
+            parts.append(sparse.csr_array(slopes.on_columns(stage, 0)))
+        coefficients = sparse.vstack(parts, "csr")
+        changed = np.flatnonzero(np.diff(coefficients.indptr))
+
+        row, band = np.repeat(settled, len(bands)), np.tile(np.arange(len(bands)), len(settled))
+        pair, term = matches(of_row, row)
+        amount = np.where(group[term] < 0, 1, -bands.shares[band[pair], group[term]])
+        mix = sparse.csr_array((amount, (pair, term)), (len(row), len(found)))
+        weight = forest.alpha * bands.probability[:, band]
         return cls(
             row=row,
             band=band,
             weight=weight,
             penalty=weight * rows.penalty[row],
             per_hectare=rows.per_hectare[row],
-            surplus=sparse.vstack(surplus, "csr"),
-            coefficients=sparse.vstack(coefficients, "csr"),
+            terms=terms,
+            mix=mix,
+            coefficients=coefficients[changed],
+            mix_in_lp=mix[:, changed],
         )
 
     def at(self, states: Floats) -> Floats:
         """(nodes, pairs): the surpluses."""
-        return np.asarray(self.surplus @ states.T).T
+        if not len(self.row):
+            return np.zeros((len(states), 0))
+        return np.asarray((self.mix @ (self.terms @ states.T)).T * self.per_hectare)
 
     def earned(self, duals: Floats) -> Floats:
         """(nodes, size): the slopes, when each surplus earns its (nodes, pairs) dual."""
         if not duals.any():
-            return np.zeros((len(duals), self.surplus.shape[1]))
-        return np.asarray(duals @ self.surplus)
+            return np.zeros((len(duals), self.terms.shape[1]))
+        return np.ascontiguousarray(duals * self.per_hectare @ self.mix @ self.terms)
 
 
-def _in_each_band(stage: Stage, following: Stage, row: int) -> Floats:
-    """(B, size): a row's surplus, not discounted, as slopes."""
+def _terms(stage: Stage, following: Stage, row: int) -> list[tuple[int, int, sparse.csr_array]]:
+    """The row, the group or -1 for no fire, and the slope, which is not discounted."""
     forest, rows = stage.forest, following.rows
-    duals = np.zeros((len(stage.bands), len(rows)))
-    duals[:, row] = 1
+    duals = np.eye(1, len(rows), row) / rows.per_hectare[row] / forest.alpha
     prices = following.prices(duals)
     counts = standing_value(forest, forest.by_tally(prices)[..., following.period])
     unroaded = np.repeat(counts[:, None], len(forest.unroaded), 1)
-    dead = np.zeros((len(counts), *forest.dead.opening.shape))
+    dead = np.zeros((1, *forest.dead.opening.shape))
     surplus = Worth(counts, dead, unroaded, prices, -duals @ rows.floor)
-    return before_fire(stage, surplus, stage.bands.burn, count_payoffs=False).slope / forest.alpha
+    seen = before_fire(stage, surplus, 0 * counts, count_payoffs=False)
+    slopes, group = {-1: seen.slope}, stage.bands.rates.group
+    cleared, carried = np.zeros((1, len(forest.routes.source))), np.zeros((1, len(stage.carried)))
+    for each in np.unique(group[seen.loss[0].any(0)]).tolist():
+        loss = seen.loss * (group == each)
+        slopes[each] = as_state(loss[:, 0], cleared, dead, loss[:, 1:], carried, 0)
+    return [(row, each, sparse.csr_array(slope)) for each, slope in slopes.items()]

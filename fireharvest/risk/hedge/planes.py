@@ -4,19 +4,19 @@ A plane is linear in the state after a stage's decision and before its fire. It 
 each level that the last fire may have had.
 """
 
-from copy import copy
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from fireharvest.forest.arrays import Floats, Ints
+from fireharvest.forest.arrays import Floats
 from fireharvest.risk.hedge.bands import Bands
 from fireharvest.risk.hedge.next_cover import NextCover
 from fireharvest.risk.hedge.stage import Stage
 from fireharvest.risk.hedge.worth import Slopes, state_size
 
 MOST_PLANES, FEWEST_PLANES = 400, 60  # of a stage
-MOST_NUMBERS = 30_000_000  # in the planes of all stages
+MOST_NUMBERS = 45_000_000  # in the planes of all stages
 
 
 @dataclass(frozen=True)
@@ -28,51 +28,37 @@ class Plane:
 
 
 class Planes:
-    """One stage's planes. When there are too many, a new one replaces the one longest idle."""
+    """One stage's planes."""
 
     def __init__(self, stage: Stage, following: Stage) -> None:
-        forest, size, (levels, bands) = (
-            stage.forest,
-            state_size(stage),
-            stage.bands.probability.shape,
-        )
+        size, (levels, bands) = state_size(stage), stage.bands.probability.shape
         self.stage, self.cover = stage, NextCover.of(stage, following)
-        room = MOST_NUMBERS // (forest.periods * levels * (size + stage.count))
-        self.most = min(max(room, FEWEST_PLANES), MOST_PLANES)
-        known = int(stage.is_last)  # nothing follows the last stage: one plane, of zeros
-        self.slope = np.zeros((known, levels, size))
-        self.coefficients = np.zeros((known, levels, stage.count))  # on the stage's columns
-        self.height, self.loss = (
-            np.zeros((known, bands)),
-            np.zeros((known, *stage.bands.shares.shape)),
-        )
-        self.last_used = np.zeros((known, levels), np.intp)
+        room = MOST_NUMBERS // (stage.forest.periods * levels * (size + stage.count))
+        self.most = 1 if stage.is_last else min(max(room, FEWEST_PLANES), MOST_PLANES)
+        self._slope = np.zeros((self.most, levels, size))
+        self._coefficients = np.zeros((levels, stage.count, self.most))
+        self.height = np.zeros((self.most, bands))
+        self.loss = np.zeros((self.most, *stage.bands.shares.shape))
+        self._show(int(stage.is_last))  # nothing follows the last stage: one plane, of zeros
+
+    def _show(self, count: int) -> None:
+        self.slope = self._slope[:count]  # (planes, L, size)
+        self.coefficients = self._coefficients[..., :count]  # (L, columns, planes) per hectare
 
     def __len__(self) -> int:
         return len(self.slope)
 
-    def add(self, plane: Plane) -> int:
-        """Its position."""
-        levels = np.arange(len(plane.slope))
-        parts = {
-            **vars(plane),
-            "coefficients": Slopes.of(self.stage, plane.slope).on_columns(self.stage, levels),
-            "last_used": np.full(len(levels), self.last_used.max(initial=0)),
-        }
-        if len(self) < self.most:
-            for name, part in parts.items():
-                setattr(self, name, np.concatenate([getattr(self, name), [part]]))
-            return len(self) - 1
-        at = int(self.last_used.max(1).argmin())
-        for name, part in parts.items():
-            getattr(self, name)[at] = part
-        return at
+    def __getstate__(self) -> dict[str, Any]:
+        """Workers only read the planes, and need no room for more."""
+        return {name: part for name, part in vars(self).items() if not name.startswith("_")}
 
-    def borrowed(self) -> "Planes":
-        """The same planes, whose use leaves no trace on these."""
-        borrowed = copy(self)
-        borrowed.last_used = self.last_used.copy()
-        return borrowed
+    def put(self, at: int, plane: Plane) -> None:
+        self._show(max(len(self), at + 1))
+        self.slope[at], self.height[at], self.loss[at] = plane.slope, plane.height, plane.loss
+        levels = np.arange(len(plane.slope))
+        self.coefficients[..., at] = Slopes.of(self.stage, plane.slope).on_columns(
+            self.stage, levels
+        )
 
     def change_bands(self, following: Stage, new: Bands) -> None:
         """Of how each plane moves with the fire, only a line at each level carries over."""
@@ -82,6 +68,3 @@ class Planes:
         self.loss = alike @ self.loss
         beyond = new.shares - new.means[new.level]
         self.height = self.height @ alike.T - (self.loss * beyond).sum(-1)
-
-    def use(self, positions: Ints, level: int) -> None:
-        self.last_used[positions, level] = self.last_used.max() + 1

@@ -15,6 +15,7 @@ from fireharvest.forest.dynamics import Land, as_shares, count_expected, succeed
 from fireharvest.forest.recursion import action_values, look_ahead, salvage_values, standing_value
 from fireharvest.risk.hedge.bands import Bands
 from fireharvest.risk.hedge.prices import best_payoffs
+from fireharvest.risk.ledger import counts_average_salvage
 from fireharvest.solver.requirements import Requirements
 
 
@@ -52,10 +53,15 @@ class Held:
 class Supply:
     """Where the columns' hectares come from: the classes, their dead hectares, and the routes."""
 
-    bounded: Ints  # columns that have a source to themselves, and so need only a bound
-    bounded_by: Ints  # those sources
-    shared: Ints  # the sources that need a row
+    source: Ints  # (columns,) the one that bounds each, or -1 if other columns may add to it
+    shared: Ints  # the sources that need a row too
     taken: sparse.csr_array  # (shared, columns) ha, net of any that a column brings
+    most: float  # ha in the whole forest
+
+    def limits(self, area: Floats) -> tuple[Floats, Floats]:
+        """From the (nodes, sources) ha: the most in each column, and in each row."""
+        upper = np.where(self.source < 0, self.most, area.take(self.source, 1))
+        return np.maximum(upper, 0), np.maximum(area.take(self.shared, 1), 0)
 
 
 def first_options(forest: Forest) -> Floats:
@@ -76,6 +82,7 @@ class Stage:
         self.bands = bands
         self.forest, self.period, self.is_last = forest, period, period == forest.periods
         self.best_payoff = float(best_payoffs(forest).max())
+        self.counts_fire = counts_average_salvage(forest)
         stage_of = rows.period + rows.of_kind("removal")
         self.is_mine = stage_of == period
         mine = rows.only(self.is_mine)
@@ -134,15 +141,20 @@ class Stage:
         taken = sparse.csr_array((np.ones(len(columns)), (source, columns)), shape)
         brought = sparse.csr_array(self.moves, copy=True)
         brought.resize(shape)
-        is_shared = (taken.sum(1) > 1) | (abs(brought).sum(1) > 0)
-        bounded, shared = np.flatnonzero(~is_shared[source]), np.flatnonzero(is_shared)
-        return Supply(bounded, source[bounded], shared, sparse.csr_array(taken - brought)[shared])
+        is_fed = abs(brought).sum(1) > 0
+        shared = np.flatnonzero((taken.sum(1) > 1) | is_fed)
+        source = np.append(np.where(is_fed[source], -1, source), -np.ones_like(self.removal))
+        return Supply(
+            source, shared, sparse.csr_array(taken - brought)[shared], self.forest.total_area
+        )
 
     @cached_property
     def surplus(self) -> list[sparse.csr_array]:
         """By level, (rows, columns): what a hectare in each column adds to each row's surplus."""
-        prices, levels = self.prices(np.eye(len(self.rows))), range(len(self.bands.follows))
-        return [sparse.csr_array(self.coefficients(prices, level)) for level in levels]
+        prices, levels = self.prices(np.eye(len(self.rows))), len(self.bands.follows)
+        if not self.counts_fire:
+            return [sparse.csr_array(self.coefficients(prices, 0))] * levels
+        return [sparse.csr_array(self.coefficients(prices, level)) for level in range(levels)]
 
     def expected_burn(self, level: Ints | int) -> Floats:
         """(nodes, S, k): the mean of the coming fire, given the last one's level."""

@@ -12,19 +12,16 @@ import numpy as np
 from fireharvest.errors import SolverError
 from fireharvest.progress import Update
 from fireharvest.risk.hedge.evaluation import Evaluation, evaluate, takes_every_path
-from fireharvest.risk.hedge.training import Training
+from fireharvest.risk.hedge.training import LEAST_ROUNDS, Training
 from fireharvest.risk.loop import Sample
 from fireharvest.workers.pool import Workers
 
-# The objective is flat near its top, and late periods barely count in it. So a gap can be small
-# while the first cut is still moving, or before the late periods have learnt anything.
-LEAST_ROUNDS = 100
 FIRST_TRY = 10  # rounds: time enough to find that no period has anything left to learn
 BETWEEN_TRIES = 1.5  # times the rounds so far
 FIRST_FUTURES, MORE_FUTURES, MOST_FUTURES = 1000, 4, 16_000
 MOST_HALVINGS = 2  # of the bands
 ROUNDING = 1e-6  # by which an exact value may pass its bound
-JUDGING_SHARE = 0.3  # of the time limit, at most
+JUDGING_SHARE = 0.2  # of the time limit, at most
 
 
 @dataclass(frozen=True)
@@ -77,9 +74,9 @@ def _train_until_ready(
     is_exact = takes_every_path(training, futures)
     while not training.is_steady:
         training.improve()
-        rounds, gap = len(training.rounds), max(_seeming_gap(training), 0)
-        nearness = max(math.log(max(gap, goal.gap)) / math.log(goal.gap), 0)
-        progress(min(nearness, rounds / LEAST_ROUNDS), f"round {rounds}, gap about {gap:.2%}")
+        rounds, gap = len(training.rounds), max(_seeming_gap(training)[0], 0)
+        likely = max(_likely_rounds(training, goal), BETWEEN_TRIES * rounds)
+        progress(rounds / likely, f"round {rounds}, gap about {gap:.2%}")
         # A round solves each stage once for its future, and once for each band.
         solves = (rounds - before) * (1 + len(training.bands[0]))
         judging = 2 * (time.time() - started) / solves * futures / goal.cores
@@ -90,21 +87,30 @@ def _train_until_ready(
     return False
 
 
+def _likely_rounds(training: Training, goal: Goal) -> float:
+    """For the time that is left. The gaps of the first rounds say nothing of it."""
+    usual = 8 if training.explorer.has_many_rows else 3 if training.fires.has_level else 1.5
+    return LEAST_ROUNDS * max(usual * min(0.01 / goal.gap, 3), 1)
+
+
 def _is_ready(training: Training, goal: Goal, is_exact: bool) -> bool:
     if not any(done.error.any() for done in training.rounds[-FIRST_TRY:]):
         return True
     if len(training.rounds) < LEAST_ROUNDS:
         return False
-    gap = _seeming_gap(training)
-    is_near = gap <= 0.8 * goal.gap  # the rest is for the sampling error
-    return is_exact or is_near or _unlearnt(training) <= gap / 2
+    gap, noise = _seeming_gap(training)
+    is_near = gap + noise <= 0.8 * goal.gap  # the rest is for the sampling error
+    return is_exact or is_near or _unlearnt(training) <= max(gap - 2 * noise, goal.gap) / 2
 
 
 def _bands_are_too_coarse(training: Training, distance: float, goal: Goal) -> bool:
-    """What the planes' errors do not explain of the distance to the bound is the bands' doing."""
+    """What the planes' errors do not explain of the distance to the bound is the bands' doing.
+
+    Those errors count twice, since a few rounds miss the rare large ones.
+    """
     if training.halvings >= MOST_HALVINGS or all(bands.is_exact for bands in training.bands):
         return False
-    return distance - _unlearnt(training) > goal.gap / 3
+    return distance - 2 * _unlearnt(training) > goal.gap / 3
 
 
 def _has_stalled(gaps: list[float]) -> bool:
@@ -112,8 +118,10 @@ def _has_stalled(gaps: list[float]) -> bool:
     return len(gaps) > 3 and gaps[-1] > 0.9 * gaps[-4]
 
 
-def _seeming_gap(training: Training) -> float:
-    return training.share_below_bound(float(np.mean([done.value for done in training.recent])))
+def _seeming_gap(training: Training) -> tuple[float, float]:
+    """From the latest rounds' own futures, with its standard error."""
+    gaps = np.array([training.share_below_bound(done.value) for done in training.recent])
+    return float(gaps.mean()), float(gaps.std()) / math.sqrt(len(gaps))
 
 
 def _unlearnt(training: Training) -> float:

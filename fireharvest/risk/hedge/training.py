@@ -1,25 +1,31 @@
 """Rounds of a forward and a backward pass, which lower the bound and improve the policy."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from fireharvest.fire.law import Fire, Fires
+from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Floats
 from fireharvest.forest.reach import reachable_states
 from fireharvest.risk.hedge.backward import new_plane, worth
 from fireharvest.risk.hedge.bands import bands_of
-from fireharvest.risk.hedge.forward import Committed, Decider, Hedging, opening
+from fireharvest.risk.hedge.exploring import Explorer
+from fireharvest.risk.hedge.forward import Committed, Decider, opening
 from fireharvest.risk.hedge.planes import Planes
 from fireharvest.risk.hedge.stage import Arrival, Decision, Stage
 from fireharvest.risk.hedge.stage_lp import Solution, StageLp
 from fireharvest.risk.ledger import Ledger
-from fireharvest.risk.loop import Acts, follow
+from fireharvest.risk.loop import Acts
 from fireharvest.solver.goals import value_scale
 from fireharvest.solver.plan import Plan
 from fireharvest.solver.requirements import Requirements
 
-TRAINING = 7  # the stream of futures; the policy is judged on another
+# The objective is flat near its top, and late periods barely count in it. So a gap can be small
+# while the first cut is still moving, or before the late periods have learnt anything.
+LEAST_ROUNDS = 100
+# After those, only one round in so many goes back through the periods that barely hold it open.
+WHOLE_EVERY, BARELY = 5, 0.05
 NEWS = 1e-10  # of the forest's scale: a plane that lowers the estimate by less is not kept
 
 
@@ -28,7 +34,7 @@ class Round:
     bound: float  # the lowest so far
     value: float  # of the round's one future, less its luck
     error: Floats  # (N,) by how much each stage had overrated what follows, in its own money
-    is_fair: bool  # its future was drawn from the real law, and not a harsher one
+    is_fair: bool  # it followed the policy itself, through a future drawn from the real law
 
 
 @dataclass(frozen=True)
@@ -51,7 +57,7 @@ class AveragePlan:
         decision = Decision(*map(each, (policy.mix[t - 1], policy.removing, acts, salvage)))
         cover = self.planes.cover
         return Solution(
-            decision,
+            partial(replace, decision),
             arrival.level,
             each(self.duals[t]),
             cover.weight[arrival.level] * self.duals[t + 1][cover.row],
@@ -69,6 +75,7 @@ class Training:
         periods = zip(reachable_states(forest), [*self.bands, self.bands[-1]], strict=True)
         stages = [Stage(forest, rows, t, *of_period) for t, of_period in enumerate(periods)]
         self.planes = list(map(Planes, stages, [*stages[1:], stages[-1]]))
+        self.explorer = Explorer(fires, plan, stages)
         self.rounds: list[Round] = []
         self.bound, self.halvings = np.inf, 0
         present = np.minimum(plan.duals, rows.penalty)
@@ -83,22 +90,18 @@ class Training:
 
     def improve(self) -> None:
         """One round: forward through a new future, and backward along the way that it went."""
-        forest, number = self.forest, len(self.rounds)
-        trail: list[Committed] = []
-        is_fair = number % 2 == 0
-        future = self.fires.draw([number], TRAINING) if is_fair else self._harsher(number)
-        ledger = follow(Hedging(self.deciders, self.first, trail), future, False)
+        forest, went = self.forest, self.explorer.go(len(self.rounds), self.deciders, self.first)
         error = np.zeros(forest.periods)
-        for t in reversed(range(forest.periods)):
+        for t in reversed(range(self._periods_worth_a_plane())):
             planes = self.planes[t]
-            plane, state = new_plane(planes, self.deciders[t + 1], trail[t])
+            plane, state = new_plane(planes, self.deciders[t + 1], went.trail[t])
             overrated = (planes.slope @ state).min(0) - plane.slope @ state
             if overrated.max() > NEWS * self.scale / forest.weights[0]:
-                error[t] = max(overrated[future[t - 1].level[0] if t else 0], 0)
-                self.lps[t].learn(planes.add(plane))
+                error[t] = max(overrated[went.levels[t]], 0)
+                self.lps[t].learn(plane)
         self._decide_first()
-        value = self.objective(ledger) - ledger.notes["luck"].sum(1)
-        self.rounds.append(Round(self.bound, float(value[0]), error, is_fair))
+        value = self.objective(went.ledger) - went.ledger.notes["luck"].sum(1)
+        self.rounds.append(Round(self.bound, float(value[0]), error, went.is_fair))
 
     def objective(self, ledger: Ledger) -> Floats:
         """(futures,) net of every penalty and price."""
@@ -111,30 +114,25 @@ class Training:
         self.bands = bands_of(self.fires, self.halvings)
         for t, bands in enumerate(self.bands):
             self.planes[t].change_bands(self.planes[t + 1].stage, bands)
-        self.lps = [StageLp(planes) for planes in self.planes]
-        self.deciders = list(self.lps)
+            self.lps[t].lps.clear()
         self._decide_first()
 
     @property
     def recent(self) -> list[Round]:
         """The latest fair rounds."""
-        return [done for done in self.rounds[-max(len(self.rounds) // 5, 40) :] if done.is_fair]
+        fair = [done for done in self.rounds if done.is_fair]
+        return fair[-max(len(fair) // 5, 20) :]
 
     def share_below_bound(self, value: float) -> float:
         return (self.bound - value) / max(abs(self.bound), self.least_bound)
 
-    def _harsher(self, number: int) -> list[Fire]:
-        """Rare fires cost the most, and fair draws would seldom teach the policy about them.
-
-        So each level is made as likely as any other, and so is each outcome."""
-        fires, count = self.fires, len(self.fires.levels.times)
-        even = replace(fires, levels=replace(fires.levels, probability=np.full(count, 1 / count)))
-        quantiles = fires.quantiles([number], TRAINING)
-        for t, outcomes in enumerate(fires.outcomes or []):
-            ends = np.append(0, outcomes.probability.cumsum())
-            quantiles[:, t] = np.interp(quantiles[:, t], np.linspace(0, 1, len(ends)), ends)
-        quantiles = quantiles if fires.outcomes else 1 - (1 - quantiles) ** 2
-        return fires.at(quantiles, even.level_paths([number], TRAINING))
+    def _periods_worth_a_plane(self) -> int:
+        number, weights = len(self.rounds), self.forest.weights[:-1]
+        if number < LEAST_ROUNDS or number % WHOLE_EVERY == 0:
+            return len(weights)
+        whole = self.rounds[::WHOLE_EVERY][-10:]
+        error = weights * np.sum([done.error for done in whole], 0)
+        return int((error[::-1].cumsum() >= BARELY * error.sum()).sum())
 
     def _first_planes(self, plan: Plan) -> None:
         """The plan's duals give each stage a plane, so the bound starts at the plan's objective."""
@@ -142,7 +140,7 @@ class Training:
             totals = plan.course.totals * (self.forest.total_periods() < t)
             acts = Acts(step.acted[None], step.salvage[None])
             committed = Committed.to(self.forest, t, step.before[None], acts, totals[None])
-            self.planes[t].add(new_plane(self.planes[t], self.deciders[t + 1], committed)[0])
+            self.planes[t].put(0, new_plane(self.planes[t], self.deciders[t + 1], committed)[0])
 
     def _decide_first(self) -> None:
         self.first = first = self.deciders[0].solve(opening(self.forest))
