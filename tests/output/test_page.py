@@ -67,7 +67,7 @@ SHARED_CHARTS = ("Mean cut and salvage", "The buffer of growing stock")
             ["Simulated harvests", *SHARED_CHARTS, "Chance of a shortfall"],
         ),
         (
-            "allowable-cut --futures 20 -j 1",
+            "allowable-cut --futures 30 -j 1",
             [
                 "Cut against risk",
                 "Growing stock left at the end",

@@ -88,11 +88,12 @@ def test_each_futures_bound_is_that_of_a_separate_lp(seeds):
         trials.sample = replace(trials.sample, fires=Multiples(forest, times))
         for bound, own in zip(bounds_of(trials, plan, 2), times, strict=True):
             known = KnownFires(scenario, own)
-            if any(limit.get("penalty") for limit in scenario["limits"]):
+            if any("penalty" in limit for limit in scenario["limits"]):  # as some on salvage are
                 continue
             if (exact := known.best()) is not None:
                 dust = 1e-7 * forest.total_area * forest.best_volume
-                assert exact - dust <= bound <= exact * 1.002 + dust
+                # The bound stops within a share of the cut, which says nothing of a cut of 0.
+                assert exact - dust <= bound <= (exact * 1.002 + dust if exact else 10 * dust)
 
 
 @batches_of(20, 12)
