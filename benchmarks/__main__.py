@@ -36,12 +36,15 @@ ORDINARY = {
     "hedge": hedge.speed,
     "hedge-gain": hedge.versus_replanning,
     "allowable-cut": allowable.allowable_cut,
+    "allowable-keys": allowable.new_keys,
     "replan": replan.replan,
     "replan-10": replan.replan_zones,
     "fit-fire": fit_fire,
 }
 SLOW = {
     "ws3-30": partial(commands.versus_ws3, periods=30),
+    "allowable-zones": allowable.zones,
+    "allowable-examples": allowable.examples,
     "zones-lp": supply.zones_by_lp,
     "hedge-examples": hedge.examples,
     "hedge-10": hedge.zones,

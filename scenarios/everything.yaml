@@ -61,4 +61,4 @@ salvage:
 
 limits:
   - {name: mill capacity, quantity: harvest_volume, max: 190000, per: year}
-  - {name: old forest, quantity: standing_area, from_age: 140, min: 5000}
+  - {name: old forest, quantity: standing_area, from_age: 140, min: 5000, on_average: true}

@@ -21,8 +21,9 @@ OUTPUT_COLUMNS = """
     salvage_volume stand_value to_type unroaded_area value volume yield_per_year action
     break_even_cost in_deficit base shadow_value value_mean_fire harvest_area_mean_fire
     area_mean_fire treated_area loss step
-    offered_volume lost_volume left_volume added_volume salvage_area burnt_in
 """.split()  # noqa: SIM905
+# Only with a shelf life, since files from before it may have zones of these names.
+WOOD_COLUMNS = "offered_volume lost_volume left_volume added_volume salvage_area burnt_in"
 
 
 def zone_names(tree: Tree, where: str) -> list[str]:
@@ -36,7 +37,9 @@ def zone_names(tree: Tree, where: str) -> list[str]:
         raise refuse(f"found {len(given)}, over the limit of {MOST_ZONES} zones", "zones", where)
     rows: list[type[Section]] = [InventoryRow, *ROWS.values(), *RULES.values()]
     inputs = (key for row in rows for key in row.by_key() if key not in LATER_KEYS)
-    taken = {_as_header(column): column for column in (*inputs, *OUTPUT_COLUMNS)}
+    has_wood = isinstance(salvage := tree.get("salvage"), dict) and salvage.get("shelf_life")
+    outputs = (*OUTPUT_COLUMNS, *(WOOD_COLUMNS.split() if has_wood else ()))
+    taken = {_as_header(column): column for column in (*inputs, *outputs)}
     names, problems = [], []
     for item in given:
         try:

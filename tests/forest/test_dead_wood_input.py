@@ -129,3 +129,13 @@ def test_land_changes_that_name_no_unit():
     assert "this row names no `unit`" in " ".join(refused("solve", *changed(-100)).split())
     assert "names no `unit`, so its land escapes the limit 'old forest'" in warned(*changed(1000))
     assert "`visual`" not in warned(*changed(1000))
+
+
+def test_a_zone_may_have_the_name_of_a_column_of_dead_wood_only_where_there_is_none():
+    stands = "zones: [burnt_in]\ninventory: [{type: spruce, age: 90, area: 10, burnt_in: '1998'}]"
+    path = variant(stands)
+    assert data("solve", path)["schedule"][0]["burnt_in"] == "1998"
+    assert data("shadow-values", path)["dead_values"] == []
+    assert "`burnt_in` is a column already" in refused(
+        "check", path, "--set", "salvage.shelf_life=30"
+    )

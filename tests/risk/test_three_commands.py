@@ -103,6 +103,21 @@ def test_a_policy_that_can_cut_nothing_gives_nothing():
     assert (result["gross_objective"], result["status"]) == (0, "optimal")
 
 
+def test_an_lp_that_only_a_later_try_shows_to_be_infeasible_means_no_cut(monkeypatch):
+    from fireharvest.risk.allowable import period_lp
+
+    class Slow(Highs):
+        def run(self):
+            status = super().run()
+            is_sure = status == Status.kOptimal or self.solver.getOptions().presolve == "on"
+            return status if is_sure else Status.kUnknown
+
+    path = spruce(yearly(from_age=130, max=20_000), periods=4)
+    usual = allowable(path, futures=30)["cut_per_year"]
+    monkeypatch.setattr(period_lp, "Highs", Slow)
+    assert allowable(path, futures=30)["cut_per_year"] == approx(usual)
+
+
 def test_a_failure_of_the_solver_is_not_taken_for_no_cut(monkeypatch):
     from fireharvest.risk.allowable import period_lp
 

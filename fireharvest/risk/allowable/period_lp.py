@@ -97,11 +97,13 @@ class PeriodLp:
 
 def _optimum(highs: Highs) -> Floats | None:
     """None only if HiGHS shows that there is no cut. Any other failure is raised."""
-    if (status := highs.run()) not in (Status.kOptimal, Status.kInfeasible):
-        highs.solver.clearSolver()
-        status = highs.run()
-    if status == Status.kInfeasible:
-        return None
-    if status != Status.kOptimal:
-        highs.run_to_optimum()
-    return highs.amounts()
+    status = highs.run()
+    for solver, presolve in (("simplex", "off"), ("simplex", "on"), ("ipm", "on")):
+        if status not in (Status.kOptimal, Status.kInfeasible):
+            highs.solver.clearSolver()
+            highs.set_options(solver=solver, presolve=presolve)
+            status = highs.run()
+            highs.set_options(solver="simplex", presolve="off")
+    if status not in (Status.kOptimal, Status.kInfeasible):
+        raise highs.failure()
+    return highs.amounts() if status == Status.kOptimal else None

@@ -79,6 +79,7 @@ class Search:
         self.count, self.few = trials.sample.count, min(few, trials.sample.count)
         self.points: dict[float, Point] = {}
         self.best: Point | None = None
+        self._failing: dict[float, Ints] = {}  # by cut: of all futures, or of all the suspects
         self._failed_at = np.full(self.count, np.inf)  # the lowest such cut, above any that held
 
     @property
@@ -160,10 +161,13 @@ class Search:
         return self.best is not None
 
     def _between(self, low: float, high: float) -> Point | None:
+        if high not in self._failing and not self.passes(self.whole(low)):
+            return None
         if high - low > self.precision * high:
-            suspects = self.whole(high).failed
+            suspects = self._failing[high] if high in self._failing else self.whole(high).failed
             if len(suspects) > self.target.failures:
-                if not self._spares(np.array([low]), suspects)[0]:
+                is_known = len(self.points[low].trial.holds) == self.count
+                if not is_known and not self._spares(np.array([low]), suspects)[0]:
                     return None
                 if self.passes(point := self.whole(self._highest(low, high, suspects))):
                     return point
@@ -193,6 +197,7 @@ class Search:
         trials = self.trials.run(self.promise(cuts), suspects)
         for cut, trial in zip(cuts.tolist(), trials, strict=True):
             self._note(cut, suspects, trial)
+            self._failing[cut] = suspects[~trial.holds]
         return [int((~trial.holds).sum()) <= self.target.failures for trial in trials]
 
     def _may_pass(self, point: Point) -> bool:
@@ -227,6 +232,7 @@ class Search:
                 parts = zip(vars(known.trial).values(), vars(trial).values(), strict=True)
                 trial = Trial(*map(np.concatenate, parts))
             self.points[cut] = Point(cut, trial, bool(known and known.is_step))
+        self._failing[cut] = self.points[cut].failed
         return self.points[cut]
 
     def _try(self, cuts: Floats, is_step: bool = True) -> None:
