@@ -8,8 +8,10 @@ import yaml
 from pytest import approx
 from scipy import stats
 
-from fireharvest import fit_fire
+from fireharvest import fit_fire, load
+from fireharvest.fire.law import Fires
 from fireharvest.fire.levels import five_levels
+from fireharvest.forest.build.forest import build_forest
 from tests.support.commands import shared, write
 
 SKEWED = np.random.default_rng(7).gamma(0.5, 1000, 26).round(1)
@@ -121,6 +123,20 @@ def test_the_fan_has_the_levels_persistence():
     result = fitted(SKEWED[:20])
     row = next(r for r in result.years_ahead if (r["law"], r["years"]) == ("proposal", 50))
     assert_same_law(row, drawn_by_the_manual(result.fire_block, [1e5], 10, 5))
+
+
+def test_the_fan_is_what_the_risk_commands_draw_from_the_pasted_block():
+    result = fitted(SKEWED[:20])
+    forest = """
+horizon: {periods: 5, period_years: 10}
+discount_rate: 3%
+volume_curves: {fir: {50: 100}}
+inventory: [{type: fir, age: 50, area: 100000}]
+"""
+    scenario = load(write(forest + result.fire_block))
+    future = Fires.of(scenario, build_forest(scenario), seed=2).draw(range(10_000))
+    row = next(r for r in result.years_ahead if (r["law"], r["years"]) == ("proposal", 50))
+    assert_same_law(row, 1e5 * sum(fire.shares[:, 0] for fire in future))
 
 
 @pytest.mark.parametrize("period_years", [0.01, 2.5, 7, 20, 1000])

@@ -135,3 +135,19 @@ def test_the_hedged_cut_adds_up_too():
     hedged = data("hedge", scenario, "--map", "plan.gpkg")
     now = [row for row in hedged["schedule"] if row.get("period", 1) == 1]
     assert 0 < total(rows_of(), "cut_area") == approx(total(now, "harvest_area"))
+
+
+@pytest.mark.parametrize("suffix", DRIVERS)
+def test_a_map_holds_just_the_stands_that_where_keeps(suffix):
+    fields = STANDS | {"cover": ["forest", "lake", "forest"]}
+    layer = save_layer(f"s.{suffix}", strips([10, 30, 5]), fields)
+    run(
+        "solve",
+        variant(f"inventory: {{file: {layer}, where: {{cover: forest}}}}"),
+        "--map",
+        "plan.gpkg",
+    )
+    assert [(row["age"], row["stand_area"]) for row in rows_of()] == [
+        (150, approx(10)),
+        (30, approx(5)),
+    ]

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -27,17 +28,16 @@ class Contest:
     promise: Callable[[Floats], Floats]
     level: float
     pace: Pace
+    _lead: Search | None = None  # not made until there is a challenger
 
     def winner(self, plans: list[ReferencePlan], first: Rule | None) -> Rule:
         """First the plan, and then the way in which it is followed. The last plan is the safest.
         `first` is the first plan's rule, if that has been made."""
         constraints, forest = self.rules.constraints, self.rules.constraints.forest
         self._style = Style(plans[0], np.ones(forest.periods))
-        self._rule, self._lead = first or self.rules.of(self._style), list[Search]()
-        if (
-            constraints.first_change
-            and (constraints.is_stock_change & ~constraints.is_average).any()
-        ):
+        self._rule = first or self.rules.of(self._style)
+        in_each_future = constraints.is_stock_change & ~constraints.is_average
+        if constraints.first_change and in_each_future.any():
             for pace in HEAD_STARTS:
                 self._challenge(plan=plans[-1], pace=constraints.head_start(pace))
         for plan in [plan for plan in plans if plan is not self._style.plan]:
@@ -52,12 +52,12 @@ class Contest:
             self._challenge(pace=np.maximum(above * planned / plan.level, self._style.pace))
         return self._rule
 
-    def _challenge(self, **changes: object) -> None:
+    def _challenge(self, **changes: Any) -> None:
         """The leader with these changes takes the lead if it does better."""
         if time.time() > self.sample.deadline:
             return
-        self._lead = self._lead or [self._search(Trials(self._rule, self.sample, self.pace))]
-        [lead], style = self._lead, replace(self._style, **changes)  # type: ignore[arg-type]
+        lead = self._lead = self._lead or self._search(Trials(self._rule, self.sample, self.pace))
+        style = replace(self._style, **changes)
         trials = Trials(rule := self.rules.of(style), self.sample, self.pace)
         if lead.best and lead.best.cut > self.level / 2:  # or else a narrow window may be higher
             cuts = lead.best.cut * CHALLENGES[: 1 if self.pace.few < self.sample.count else None]
@@ -65,9 +65,8 @@ class Contest:
             if not any(lead.passes(Point(0, trial, False)) for trial in tried):
                 return
         if (search := self._search(trials)).standing() > lead.standing():
-            self._style, self._rule, self._lead = style, rule, [search]
+            self._style, self._rule, self._lead = style, rule, search
 
     def _search(self, trials: Trials) -> Search:
-        return Search(trials, self.target, self.promise, self.pace.few // 3, 2e-3).run(
-            self.level, 2
-        )
+        search = Search(trials, self.target, self.promise, self.pace.few // 3, precision=2e-3)
+        return search.run(self.level, every=2)

@@ -20,6 +20,7 @@ from fireharvest.risk.ledger import standard_errors_above
 
 STEP, FIRST_STEPS, FURTHER_STEPS = 0.05, 25, 5  # a step is a share of the cut under average fire
 PRECISION = 1e-3  # of the cut
+MOST_HALVINGS = 12  # which ends a search whose answer is 0
 ASSURANCE = 0.95  # that the true confidence is no less than was asked for
 RULED_OUT = 0.002  # the chance of so many failures, at a cut that would do
 CELLS_PER_STEP, FEWEST_PER_STEP = 400_000, 24  # futures times classes; futures
@@ -27,10 +28,8 @@ CELLS_PER_STEP, FEWEST_PER_STEP = 400_000, 24  # futures times classes; futures
 
 def allowed_failures(futures: int, confidence: float) -> int:
     """The most that still give the assurance. Below 0, even none would not give it."""
-    return (
-        int(np.count_nonzero(bdtr(np.arange(futures), futures, 1 - confidence) <= 1 - ASSURANCE))
-        - 1
-    )
+    so_few = bdtr(np.arange(futures), futures, 1 - confidence)
+    return int(np.count_nonzero(so_few <= 1 - ASSURANCE)) - 1
 
 
 def few_futures(constraints: Constraints) -> int:
@@ -149,18 +148,17 @@ class Search:
     def _settle(self) -> bool:
         """Find the best above any that is known, from the highest step that may hold."""
         known, cuts = self.best.cut if self.best else -1.0, sorted(self.points)
-        for high, low in pairwise([None, *reversed(cuts)]):
-            assert low is not None
-            if low < known or (low == known and high and high - low <= self.precision * high):
+        for high, low in pairwise([cuts[-1], *reversed(cuts)]):
+            if low < known:
                 break
             if low <= self.target.most and self._may_pass(self.points[low]):
-                is_top = high is None or high > self.target.most
-                if best := self._between(low, low if is_top else high or low):
+                if best := self._between(low, low if high > self.target.most else high):
                     self.best = best if best.cut > known else self.best
                     break
         return self.best is not None
 
     def _between(self, low: float, high: float) -> Point | None:
+        """The highest cut from `low` to `high` that passes. None if `low` does not."""
         if high not in self._failing and not self.passes(self.whole(low)):
             return None
         if high - low > self.precision * high:
@@ -174,7 +172,9 @@ class Search:
                 high = point.cut
         if not self.passes(best := self.whole(low)):
             return None
-        while high - best.cut > self.precision * high:
+        for _ in range(MOST_HALVINGS):
+            if high - best.cut <= self.precision * high:
+                break
             if self.passes(point := self.whole((best.cut + high) / 2)):
                 best = point
             else:
@@ -183,7 +183,7 @@ class Search:
 
     def _highest(self, low: float, high: float, suspects: Ints) -> float:
         """At which few enough of the suspects fail."""
-        for _ in range(12):
+        for _ in range(MOST_HALVINGS):
             if high - low <= self.precision * high:
                 break
             cuts = np.linspace(low, high, 5)
