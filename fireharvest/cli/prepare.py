@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from fireharvest.cli import options
+from fireharvest.cli.console import say
 from fireharvest.cli.options import DEFAULT_SCENARIO, Format
 
 
@@ -16,9 +17,11 @@ def init(
     ] = DEFAULT_SCENARIO,
     list_examples: Annotated[bool, Option("--list", help="List the examples.")] = False,
 ) -> None:
-    """Write a commented scenario.yaml to start from."""
+    """Write a commented scenario.yaml to start from, and any tables that it reads."""
     from fireharvest.files import create_files
-    from fireharvest.scenario.examples import example_text, examples
+    from fireharvest.scenario.examples import example_files, examples
+    from fireharvest.tables.gis.files import is_layer, missing_extra
+    from fireharvest.words import listing
 
     if list_examples:
         for name, description in examples().items():
@@ -26,9 +29,12 @@ def init(
         return
     if out.suffix.lower() not in (".yaml", ".yml"):
         out /= DEFAULT_SCENARIO
-    create_files({out: example_text(example)})
+    create_files(files := example_files(example, out))
     argument = "" if out == DEFAULT_SCENARIO else f" {out}"
-    print(f"Wrote {out}. Next: fireharvest solve{argument}")
+    print(f"Wrote {listing(map(str, files))}. Next: fireharvest solve{argument}")
+    for layer in filter(is_layer, files):
+        if advice := missing_extra(layer):
+            say(advice, "warning")
 
 
 def check(

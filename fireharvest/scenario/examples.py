@@ -1,4 +1,4 @@
-"""The bundled examples, each as one commented file."""
+"""The bundled examples, each as one commented file and any tables that it reads."""
 
 import re
 from pathlib import Path
@@ -11,6 +11,7 @@ _PACKAGE = Path(__file__).parents[1]
 FOLDER = (
     _PACKAGE / "examples" if (_PACKAGE / "examples").is_dir() else _PACKAGE.parent / "scenarios"
 )
+TABLES = {"stand-map": ("stands.geojson", "curves.csv", "fires.csv")}  # written beside it
 _BLOCK = re.compile(r"(?:#.*\n)*(\w+):.*\n(?: .*\n)*\n*")  # comments, a key, its lines, blanks
 
 
@@ -20,12 +21,15 @@ def examples() -> dict[str, str]:
     return dict(sorted(titles.items()))
 
 
-def example_text(name: str) -> str:
-    """The example with what it extends written out. Examples restate any key that they change."""
+def example_files(name: str, path: Path) -> dict[Path, str]:
+    """The text of each file, for a scenario at `path`. What it extends is written out, so
+    examples restate any key that they change."""
     stem = name.removesuffix(".yaml")
     if stem not in examples():
         raise refuse(f"there is no example '{name}'; {suggestion(stem, examples())}")
-    return "".join(_blocks(FOLDER / f"{stem}.yaml").values()).rstrip() + "\n"
+    text = "".join(_blocks(FOLDER / f"{stem}.yaml").values()).rstrip() + "\n"
+    tables = {path.with_name(t): (FOLDER / t).read_text("utf-8") for t in TABLES.get(stem, ())}
+    return {path: text} | tables
 
 
 def _blocks(path: Path) -> dict[str, str]:

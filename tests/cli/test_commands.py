@@ -250,6 +250,6 @@ def test_commands_import_only_what_they_use(arguments, unwanted):
     assert not imported & unwanted
 
 
-@pytest.mark.parametrize("name", ["timber-supply", "fuel-treatment", "after-fire"])
+@pytest.mark.parametrize("name", ["timber-supply", "fuel-treatment", "after-fire", "stand-map"])
 def test_the_worked_examples_load_with_no_warning(name):
     assert data("check", shipped(name))["warnings"] == []

@@ -51,6 +51,8 @@ def test_init_and_solve(package, tmp_path, monkeypatch):
     assert str(site) in call("env/bin/python", "-c", "import fireharvest as f; print(f.__file__)")
     call("env/bin/fireharvest", "init")
     assert "Objective: 5,418,295.7" in call("env/bin/fireharvest", "solve")
+    call("env/bin/fireharvest", "init", "stand-map", "--out", "mapped")
+    assert "12 inventory rows" in call("env/bin/fireharvest", "check", "mapped/scenario.yaml")
 
     # The extra names every library that a map needs, at versions that hold those used here.
     [installed] = distributions(name="fireharvest", path=[str(site)])

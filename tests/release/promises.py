@@ -185,7 +185,9 @@ def keep(folder):
         record.write_text(record.read_text().replace(f"{folder.resolve()}/", ""))
     resolved = [*folder.glob("*/resolved-scenario.yaml"), folder / "imported/scenario.yaml"]
     promises = {
-        "objectives": {path.name: objective(path) for path in sorted(folder.glob("scenarios/*"))},
+        "objectives": {
+            path.name: objective(path) for path in sorted(folder.glob("scenarios/*.yaml"))
+        },
         "stored_objectives": {path.as_posix(): objective(path) for path in sorted(resolved)},
         "stored": STORED,
         "map_columns": sorted(map_columns(folder)),

@@ -28,6 +28,17 @@ def is_layer(path: Path) -> bool:
     return suffix in OPENINGS or suffix == ".gdb"
 
 
+def missing_extra(path: Path) -> str | None:
+    """What to install before this layer can be read, if anything."""
+    if all(map(find_spec, ("pyogrio", "shapely", "pyproj"))):
+        return None
+    return (
+        f"reading {path} needs the gis extra; install it with: pip install 'fireharvest[gis]' "
+        "(or add [gis] to the wheel, folder or URL that you installed from), "
+        "or export the table as CSV"
+    )
+
+
 def layer_sheets(source: Source, reading: Reading) -> list[Sheet]:
     """A sheet for each layer that the table could be in."""
     path, suffix = source.path, source.path.suffix.lower()
@@ -38,12 +49,8 @@ def layer_sheets(source: Source, reading: Reading) -> list[Sheet]:
     for file in files_of(path):
         reading.note(file, source.key, source.where)
     _check_files(source)
-    if not all(map(find_spec, ("pyogrio", "shapely", "pyproj"))):
-        raise source.fault(
-            f"reading {path} needs the gis extra; install it with: pip install 'fireharvest[gis]' "
-            "(or add [gis] to the wheel, folder or URL that you installed from), "
-            "or export the table as CSV"
-        )
+    if advice := missing_extra(path):
+        raise source.fault(advice)
     from fireharvest.tables.gis.read import open_layers
 
     return [
