@@ -4,6 +4,8 @@ import ast
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
+import pytest
+
 from tests.support.commands import ROOT
 
 # A part may import only from the parts before it. The package itself gives the version.
@@ -13,6 +15,13 @@ ORDER = (
     *("risk", "report", "output"),
     *("api", "cli", "__main__"),
 )
+# Within a part, the same holds for these. Those that share a step may not import each other.
+INNER_ORDERS = {
+    "woodstock": (["read"], ["convert"], ["write"], ["importer"]),
+    "forest": ([""], ["build"]),
+    "fire": ([""], ["record"]),
+    "risk": (["ledger"], ["loop"], ["replan", "hedge", "allowable"]),
+}
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for path in (ROOT / "fireharvest").rglob("*.py")
@@ -49,6 +58,21 @@ def test_imports_inside_functions_are_seen():
 def test_each_part_imports_only_from_those_before_it():
     pairs = [(module, other) for module, others in IMPORTS.items() for other in others]
     assert [(module, other) for module, other in pairs if rank(other) > rank(module)] == []
+
+
+def place_in(part, module):
+    """Its step in the part's order, and its folder. An empty name stands for any other file."""
+    name = module.split(".")[2]
+    steps = {own: step for step, names in enumerate(INNER_ORDERS[part]) for own in names}
+    return (steps[name], name) if name in steps else (steps[""], "")
+
+
+@pytest.mark.parametrize("part", INNER_ORDERS)
+def test_the_folders_of_a_part_keep_their_order(part):
+    places = {m: place_in(part, m) for m in FILES if m.startswith(f"fireharvest.{part}.")}
+    pairs = [(m, o) for m in places for o in IMPORTS[m] if places.get(o, places[m]) != places[m]]
+    assert pairs
+    assert [(m, o) for m, o in pairs if places[o][0] >= places[m][0]] == []
 
 
 def test_no_files_import_each_other_in_a_circle():
