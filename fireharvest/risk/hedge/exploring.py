@@ -47,11 +47,12 @@ class Explorer:
         self.has_many_rows = max(len(stage.rows) for stage in stages) >= MANY_ROWS
         self.turns = WITH_MANY_ROWS if self.has_many_rows else WITH_FEW_ROWS
 
-    def go(self, number: int, deciders: Sequence[Decider], first: Solution) -> Pass:
+    def go(self, number: int, deciders: Sequence[Decider], first: Solution, periods: int) -> Pass:
+        """Through so many periods. A fair pass goes through them all, for its value."""
         turn = self.turns[number % len(self.turns)]
         future = self._harsher(number) if "h" in turn else self.fires.draw([number], TRAINING)
         policy = _Trailing(deciders, first, self.usual, "s" in turn)
-        ledger = follow(policy, future, in_detail=False)
+        ledger = follow(policy, future[:periods] if turn else future, in_detail=False)
         return Pass(policy.trail, [0, *(fire.level.item() for fire in future)], ledger, not turn)
 
     def _harsher(self, number: int) -> list[Fire]:

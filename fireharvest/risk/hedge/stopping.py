@@ -6,6 +6,7 @@ Judging the policy takes as long as a hundred rounds, so the rounds' own futures
 import math
 import time
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -46,7 +47,7 @@ def train(training: Training, goal: Goal, workers: Workers, progress: Update) ->
         is_late = _train_until_ready(training, goal, futures, next_try, deadline, progress)
         started = time.time()
         sample = Sample(training.fires, futures, workers, deadline=deadline)
-        evaluation = evaluate(training, sample, lambda done: progress(done, "judging the policy"))
+        evaluation = evaluate(training, sample, partial(_judging, progress, _done(training, goal)))
         judging, gap = time.time() - started, _proved_gap(training, evaluation)
         if gap <= goal.gap:
             return Verdict("optimal", gap, evaluation)
@@ -75,8 +76,7 @@ def _train_until_ready(
     while not training.is_steady:
         training.improve()
         rounds, gap = len(training.rounds), max(_seeming_gap(training)[0], 0)
-        likely = max(_likely_rounds(training, goal), BETWEEN_TRIES * rounds)
-        progress(rounds / likely, f"round {rounds}, gap about {gap:.2%}")
+        progress(_done(training, goal), f"round {rounds}, gap about {gap:.2%}")
         # A round solves each stage once for its future, and once for each band.
         solves = (rounds - before) * (1 + len(training.bands[0]))
         judging = 2 * (time.time() - started) / solves * futures / goal.cores
@@ -87,10 +87,18 @@ def _train_until_ready(
     return False
 
 
-def _likely_rounds(training: Training, goal: Goal) -> float:
-    """For the time that is left. The gaps of the first rounds say nothing of it."""
-    usual = 8 if training.explorer.has_many_rows else 3 if training.fires.has_level else 1.5
-    return LEAST_ROUNDS * max(usual * min(0.01 / goal.gap, 3), 1)
+def _done(training: Training, goal: Goal) -> float:
+    """The share of the work, from the rounds that such forests usually take.
+
+    The gaps of the first rounds say nothing of that.
+    """
+    usual = 6 if training.explorer.has_many_rows else 3 if training.fires.has_level else 1.5
+    rounds, likely = len(training.rounds), LEAST_ROUNDS * max(usual * min(0.01 / goal.gap, 3), 1)
+    return rounds / max(likely, BETWEEN_TRIES * rounds)
+
+
+def _judging(progress: Update, before: float, done: float) -> None:
+    progress(before + (1 - before) * done, "judging the policy")
 
 
 def _is_ready(training: Training, goal: Goal, is_exact: bool) -> bool:

@@ -32,7 +32,7 @@ NEWS = 1e-10  # of the forest's scale: a plane that lowers the estimate by less 
 @dataclass(frozen=True)
 class Round:
     bound: float  # the lowest so far
-    value: float  # of the round's one future, less its luck
+    value: float  # of the round's one future, less its luck; of no use unless it is fair
     error: Floats  # (N,) by how much each stage had overrated what follows, in its own money
     is_fair: bool  # it followed the policy itself, through a future drawn from the real law
 
@@ -90,9 +90,10 @@ class Training:
 
     def improve(self) -> None:
         """One round: forward through a new future, and backward along the way that it went."""
-        forest, went = self.forest, self.explorer.go(len(self.rounds), self.deciders, self.first)
+        forest, periods = self.forest, self._periods_worth_a_plane()
+        went = self.explorer.go(len(self.rounds), self.deciders, self.first, periods)
         error = np.zeros(forest.periods)
-        for t in reversed(range(self._periods_worth_a_plane())):
+        for t in reversed(range(periods)):
             planes = self.planes[t]
             plane, state = new_plane(planes, self.deciders[t + 1], went.trail[t])
             overrated = (planes.slope @ state).min(0) - plane.slope @ state
