@@ -9,7 +9,6 @@ from pathlib import Path
 from fireharvest.api import options
 from fireharvest.api.options import MOST_FUTURES, Number
 from fireharvest.api.result import Findings
-from fireharvest.errors import ScenarioError
 from fireharvest.fire.law import Fires
 from fireharvest.forest.build.forest import build_forest
 from fireharvest.forest.build.warnings import warnings_about
@@ -111,12 +110,6 @@ def allowable_cut(
 
 def _loaded(scenario: Given) -> Scenario:
     return scenario if isinstance(scenario, Scenario) else load_scenario(Path(scenario), ())
-
-
-def _refuse_shelf_life(scenario: Scenario) -> None:
-    if scenario.settings.salvage.shelf_life is not None:
-        message = "this command cannot take a shelf life; remove it, or use `simulate`"
-        raise ScenarioError([scenario.problem(message, "salvage", "shelf_life")])
 
 
 def _fires(scenario: Scenario, seed: int) -> Fires:
