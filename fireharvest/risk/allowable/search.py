@@ -151,10 +151,11 @@ class Search:
         for high, low in pairwise([cuts[-1], *reversed(cuts)]):
             if low < known:
                 break
-            if low <= self.target.most and self._may_pass(self.points[low]):
-                if best := self._between(low, low if high > self.target.most else high):
-                    self.best = best if best.cut > known else self.best
-                    break
+            if low > self.target.most or not self._may_pass(self.points[low]):
+                continue
+            if best := self._between(low, low if high > self.target.most else high):
+                self.best = best if best.cut > known else self.best
+                break
         return self.best is not None
 
     def _between(self, low: float, high: float) -> Point | None:
