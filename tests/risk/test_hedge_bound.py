@@ -87,6 +87,7 @@ def test_so_it_does_with_the_means_for_a_large_forest(seed, monkeypatch):
         "MOST_HELD": 2,
     }.items():
         monkeypatch.setattr(sifted_lp, name, least)
+    monkeypatch.setattr(sifted_lp, "SMALL", 1000 * (seed % 4 < 2))
     monkeypatch.setattr(exploring, "MANY_ROWS", 0)
     check_against_the_whole_tree(scenario_with_outcomes(seed, seed % 2 == 1, seed % 3 > 0))
 

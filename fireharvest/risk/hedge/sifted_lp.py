@@ -21,9 +21,10 @@ ROUNDING = 1e-7  # in the solver's units
 PLANES_AT_ONCE, COLUMNS_AT_ONCE = 3, 200  # that are brought in
 MOST_IDLE = 10  # solves, after which a column may be dropped
 MOST_HELD = 12  # planes
-# An LP with so few columns costs less to solve than to sift. It holds them all, and more planes,
-# and its nodes are checked several at once.
-FEW_COLUMNS, MORE_HELD, NODES_AT_ONCE = 100, 3, 8
+FEW_COLUMNS = 100  # so many cost less to hold than to sift
+# Up to so many columns, checking an answer costs more than finding it. So several are checked at
+# once, and more planes are held.
+SMALL, NODES_AT_ONCE, MORE_HELD = 1000, 8, 3
 
 
 class SiftedLp:
@@ -43,10 +44,11 @@ class SiftedLp:
         self.highs = WarmHighs(self._matrix(), self.terms)
 
         self.held, self.columns = np.zeros(0, np.intp), np.zeros(0, np.intp)  # in HiGHS's order
-        self.solves, self.is_small = 0, stage.count <= FEW_COLUMNS
+        self.solves, self.is_small = 0, stage.count <= SMALL
+        self.holds_all = stage.count <= FEW_COLUMNS
         self.plane_used, self.column_used = np.zeros(planes.most), np.zeros(stage.count)
         self.last = np.zeros((1, stage.count))  # from which to guess the planes that will bind
-        self._hold_columns(np.arange(stage.count * self.is_small))
+        self._hold_columns(np.arange(stage.count * self.holds_all))
 
     def solve(self, upper: Floats, sides: Floats, heights: Floats) -> tuple[Floats, Floats, Floats]:
         """For each node: the hectares in each column, the rows' duals, and the planes' weights."""
@@ -105,7 +107,7 @@ class SiftedLp:
 
     def _hold_paying(self, duals: Floats, weights: Floats, upper: Floats) -> Bools | bool:
         """Which nodes had any."""
-        if self.is_small:
+        if self.holds_all:
             return False
         binding = np.flatnonzero(weights.any(0))
         later = self.planes.coefficients[self.level][:, binding] @ weights[:, binding].T
@@ -150,7 +152,7 @@ class SiftedLp:
         if len(self.held) > (most := MOST_HELD * MORE_HELD**self.is_small):
             rank = np.argsort(np.argsort(-self.plane_used[self.held], kind="stable"))
             self.drop_planes(rank >= most // 2)
-        if not self.is_small:
+        if not self.holds_all:
             is_idle = self.column_used[self.columns] < self.solves - MOST_IDLE
             if 4 * is_idle.sum() > len(is_idle):  # since any change costs HiGHS a new start
                 self.columns = self.columns[~self.highs.drop_decisions(is_idle)]
