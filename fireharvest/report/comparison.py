@@ -192,7 +192,7 @@ class ComparisonReport(Report):
         for n, run in self.solved.items():
             padded = np.append(run.cut_per_year, [np.nan] * (periods - len(run.cut_per_year)))
             columns.append(numbers(f"Run {n}\nm3/yr", padded))
-        yield View("Harvest and salvage by period", columns)
+        yield View("Cut and salvage by period", columns)
 
     def _change(self, key: str) -> Column:
         return shares("Change", self.runs[f"{key}_change"], "+.1%")
@@ -228,7 +228,7 @@ class ComparisonReport(Report):
             )
             stocks.append(Series(name, start, stock, cuts[-1].style, colour))
         if cuts:
-            yield Chart("Harvest and salvage", "Years from now", "m³ a year", {"": cuts})
+            yield Chart("Cut and salvage", "Years from now", "m³ a year", {"": cuts})
             yield Chart("Growing stock", "Years from now", "m³", {"": stocks})
 
 

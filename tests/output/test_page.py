@@ -56,7 +56,7 @@ SHARED_CHARTS = ("Mean cut and salvage", "The buffer of growing stock")
         (
             "solve",
             [
-                *("Harvest and salvage by period", "Growing stock", "Age structure by timber type"),
+                *("Cut and salvage by period", "Growing stock", "Age structure by timber type"),
                 *("Limit: mill capacity", "Limit: old forest"),
             ],
         ),
@@ -75,7 +75,7 @@ SHARED_CHARTS = ("Mean cut and salvage", "The buffer of growing stock")
                 *SHARED_CHARTS,
             ],
         ),
-        ("compare --vary discount_rate=2%,4% -j 1", ["Harvest and salvage", "Growing stock"]),
+        ("compare --vary discount_rate=2%,4% -j 1", ["Cut and salvage", "Growing stock"]),
     ],
 )
 def test_the_charts_are_drawn(opened, command, titles):
@@ -91,7 +91,7 @@ def test_the_chart_shows_the_plan_and_its_band(opened):
     traces = opened("solve", example("base")).evaluate("document.querySelector('.chart').data")
     drawn = {trace["name"]: trace["y"] for trace in traces}
     volumes = [row["harvest_volume"] for row in data("solve", example("base"))["periods"]]
-    assert drawn["Harvest"] == approx(volumes)
+    assert drawn["Cut"] == approx(volumes)
     assert drawn["Flow floor"][1:] == approx([0.9 * volume for volume in volumes[:-1]])
 
 

@@ -144,7 +144,7 @@ def test_the_heat_map_holds_margins_in_points_of_share():
 def test_the_flow_band_relative_to_the_last_period():
     overrides = ("flow.relative_to=last", "flow.previous_harvest=1400000")
     report, charts = charts_of(example("base"), *overrides)
-    _, ceiling, floor = (series.y for series in charts["Harvest by period"].panels[""])
+    _, ceiling, floor = (series.y for series in charts["Cut by period"].panels[""])
     last = report.periods["harvest_volume"][-1]
     assert ceiling[1:-1] == approx(1.1 * last)
     assert floor[1:-1] == approx(0.9 * last)

@@ -21,13 +21,13 @@ def plan_charts(plan: "Plan", periods: Table) -> Iterator[Chart]:
     forest, x = plan.forest, periods["period"]
     period_label = parts.period_axis(forest)
     salvages, note = periods["salvage_volume"].any(), ""
-    series = [Series("Green cut" if salvages else "Harvest", x, periods["harvest_volume"], "bar")]
+    series = [Series("Cut", x, periods["harvest_volume"], "bar")]
     if salvages:
         series.append(Series("Salvage", x, periods["salvage_volume"], "bar", 1))
         counts = "counts towards" if forest.measures[0].with_salvage else "is outside"
         note = f"Salvage {counts} the flow rule."
     band = list(_flow_band(plan, x))
-    title = "Harvest and salvage by period" if note else "Harvest by period"
+    title = "Cut and salvage by period" if note else "Cut by period"
     yield Chart(title, period_label, "m³ per period", {"": series + band}, note=note * bool(band))
     stock = [Series("Growing stock", x, periods["growing_stock"], colour=2)]
     yield Chart("Growing stock", period_label, "m³ at the start of the period", {"": stock})

@@ -282,11 +282,11 @@ class PlanReport(SolvedReport):
             period,
             labels("Years", parts.year_spans(self.scenario)),
             numbers("Clear-cut\nha" if treats else "Area cut\nha", periods["harvest_area"]),
-            numbers("Harvest\nm3", periods["harvest_volume"]),
+            numbers("Cut\nm3", periods["harvest_volume"]),
             numbers("Per year\nm3", periods["harvest_volume_per_year"]),
             parts.bars(periods["harvest_volume"]),
         ]
-        yield View("Harvest by period", harvest, "Harvests include what treatments take." * treats)
+        yield View("Cut by period", harvest, "The cut includes what treatments take." * treats)
         state = [period]
         if periods["salvage_volume"].any():
             state.append(numbers("Salvage\nm3", periods["salvage_volume"]))
@@ -309,9 +309,7 @@ class PlanReport(SolvedReport):
             for group in shown
         ]
         note = parts.and_the_rest(len(shown), int(volume.any(0).sum()), "that are cut")
-        return View(
-            f"Harvest by {kind}", [labels("Period", self.periods["period"]), *columns], note
-        )
+        return View(f"Cut by {kind}", [labels("Period", self.periods["period"]), *columns], note)
 
 
 def long_run(by_period: Floats) -> float:

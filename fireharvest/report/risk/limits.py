@@ -79,7 +79,7 @@ class LimitFates:
             yield (
                 f"Limit '{limit['name']}' holds throughout in {limit['confidence']:.1%} of "
                 f"futures, and in {limit['confidence_with_no_cut']:.1%} with no cutting. Its worst "
-                f"miss averages {amount(limit['worst_breach'])} {limit['unit']}, and "
+                f"breach averages {amount(limit['worst_breach'])} {limit['unit']}, and "
                 f"{amount(limit['worst_breach_with_no_cut'])} with no cutting.{where}"
             )
 

@@ -114,7 +114,7 @@ class Shortfalls:
             parts.text("Constraint", table["label"]),
             parts.labels("Cause", table["cause"]),
             shares("Futures", table["probability"], ".1%"),
-            numbers("Mean miss", table["mean_amount"]),
+            numbers("Mean breach", table["mean_amount"]),
             numbers("Largest", table["largest_amount"]),
             parts.labels("Unit", table["unit"]),
         ]
@@ -122,7 +122,7 @@ class Shortfalls:
         notes.append(parts.and_the_rest(len(likeliest), len(found), "chances"))
         if any(limit.each for limit in self.forest.limits):
             notes.append(
-                "A miss is of one place and period. `--table shortfalls` lists each place."
+                "A breach is of one place and period. `--table shortfalls` lists each place."
             )
         return View("Constraints that were broken", columns, " ".join(filter(None, notes)), keys=2)
 

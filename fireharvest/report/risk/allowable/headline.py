@@ -12,11 +12,16 @@ from fireharvest.words import amount, percent, period_ranges
 ABOVE = 1.01  # times the promise, from which a period is said to take more
 
 
+def noun_for(found: AllowableCut) -> str:
+    """A cut is green timber alone."""
+    in_flow = found.fresh.forest.measures[0].with_salvage
+    return "harvest" if in_flow and found.fresh.ledger.series["salvage_volume"].any() else "cut"
+
+
 def promise(found: AllowableCut, summary: Record, periods: Table) -> str:
     forest, floor = found.fresh.forest, amount(summary["cut_per_year"])
     is_above = periods["mean"] > ABOVE * found.promised + found.constraints.no_volume
-    with_salvage = forest.measures[0].with_salvage and periods["salvage_volume"].any()
-    verb = f"{'Harvest' if with_salvage else 'Cut'}{' at least' * bool(is_above.any())}"
+    verb = noun_for(found).capitalize() + " at least" * bool(is_above.any())
     what, steps = f"{floor} m3 a year", int((found.promised > found.nearest.cut).sum())
     if steps:
         when = f"in period {steps + 1}" if steps < forest.periods else "after the horizon"
@@ -39,7 +44,7 @@ def promise(found: AllowableCut, summary: Record, periods: Table) -> str:
         peak = amount(periods["mean"][is_above].max() / forest.period_years)
         above = period_ranges((np.flatnonzero(is_above) + 1).tolist())
         said += f". The promise rests on taking more in {above}: up to a mean of {peak} m3 a year"
-    if with_salvage:
+    if noun_for(found) == "harvest":
         green = amount(summary["first_green_cut"] / forest.period_years)
         said += f". Cut {green} m3 a year of green timber in period 1"
     return f"{said}."
@@ -48,7 +53,8 @@ def promise(found: AllowableCut, summary: Record, periods: Table) -> str:
 def comparisons(found: AllowableCut, summary: Record) -> Iterator[str]:
     cut, flat = summary["cut_per_year"], summary["flat_cut_per_year"]
     if found.start > found.nearest.cut and flat:
-        yield f"The floor is {_beside(cut, flat)} the flat cut of {amount(flat)} m3 a year."
+        of = f"the flat {noun_for(found)} of {amount(flat)} m3 a year"
+        yield f"The floor is {_beside(cut, flat)} {of}."
     elif found.start:
         start = amount(summary["start_per_year"])
         yield f"The start of {start} m3 a year is no higher than that, so no step is needed."
@@ -63,7 +69,7 @@ def hindsight(found: AllowableCut, summary: Record) -> str:
     bound, low, high = (summary[f"hindsight_cut_per_year{e}"] for e in ("", "_low", "_high"))
     if bound is None:
         return "None would hold that often even with every fire known in advance."
-    interval, noun = "too few futures for an interval", "floor" if found.start else "cut"
+    interval, noun = "too few futures for an interval", "floor" if found.start else noun_for(found)
     if high is not None:
         ends = f"up to {amount(high)}" if low is None else f"{amount(low)} to {amount(high)}"
         interval = f"95% interval {ends}"

@@ -6,6 +6,7 @@ import numpy as np
 
 from fireharvest.report import parts
 from fireharvest.report.parts import Chart, Record, Series, Table, View, numbers, shares
+from fireharvest.report.risk.allowable.headline import noun_for
 from fireharvest.risk.allowable.find import AllowableCut
 from fireharvest.words import percent
 
@@ -27,7 +28,7 @@ def cuts_view(found: AllowableCut, summary: Record) -> View:
         numbers("Per period\nm3", cuts * found.fresh.forest.period_years),
         parts.bars(np.nan_to_num(cuts)),
     ]
-    return View("Highest floor" if found.start else "Highest steady cut", columns)
+    return View("Highest floor" if found.start else f"Highest steady {noun_for(found)}", columns)
 
 
 def tradeoff_view(table: Table) -> View:
