@@ -1,54 +1,53 @@
 """The README and the manual: their commands run as written, and print what the pages show."""
 
-import os
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
-from tests.support.commands import COMMAND, ROOT, data, example, run
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-# These install from the network. CI itself calls make, and test_install.py tries pip.
-SET_UP = re.compile(r"^(make|pip) .*$", re.MULTILINE)
+from tests.refresh_docs import refresh
+from tests.support.commands import ROOT, data, example, run
+from tests.support.pages import BLOCK, GAP, PAGES, having, outputs, with_commands
 
 
 def named(pages):
-    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+    return pytest.mark.parametrize("page", pages, ids=lambda page: str(page.relative_to(ROOT)))
 
 
-def having(text):
-    return [page for page in PAGES if text in page.read_text("utf-8")]
+def worked_cases_as_sweeps(pages):
+    """The README and the guide run whole analyses, which take a few minutes in all."""
+    return [
+        pytest.param(page, marks=[pytest.mark.sweep] * (page.parent.name != "reference"))
+        for page in pages
+    ]
 
 
-def execute(*command):
-    path = f"{Path(COMMAND).parent}{os.pathsep}{os.environ['PATH']}"
-    ran = subprocess.run(
-        command,
-        env=os.environ | {"PATH": path, "PYTHONIOENCODING": "utf-8"},
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-    )
-    assert ran.returncode == 0, f"{command[-1]}\n{ran.stdout}"
-    return ran.stdout
-
-
-@named([page for page in having("```sh") if page.name != "performance.md"])
+@named(worked_cases_as_sweeps(with_commands()))
 def test_commands_run_and_print_what_is_shown(page):
     """A text block is part of the output of the block before it. `...` marks a gap."""
-    printed = ""
-    for language, code in BLOCK.findall(page.read_text("utf-8")):
-        if language == "sh":
-            printed = execute("bash", "-euo", "pipefail", "-c", SET_UP.sub("", code))
-        elif language == "python":
-            printed = execute(sys.executable, "-c", code)
-        elif language == "text":
-            for passage in code.split("...\n"):
-                assert passage in re.sub(r" +$", "", printed, flags=re.MULTILINE)
+    for block, printed in outputs(page.read_text("utf-8"), Path.cwd()):
+        for passage in GAP.split(block[2]):
+            assert passage in printed, "python -m tests.refresh_docs rewrites the page"
+
+
+def test_refreshing_a_page_keeps_its_gaps_and_names_stale_figures(capsys):
+    code = "```sh\nprintf 'Cut 1,250 m3 a\\nyear.\\nOther words.\\nIt held in 93%%.\\n'\n```\n"
+    (page := Path("page.md")).write_text(
+        f"{code}```text\nCut 900 m3 a year.\n...\nIt held in 88%.\n```\nSo cut 900.\n"
+    )
+    assert refresh(page)
+    assert page.read_text() == (
+        f"{code}```text\nCut 1,250 m3 a\nyear.\n...\nIt held in 93%.\n```\nSo cut 900.\n"
+    )
+    assert "has lost: 900" in capsys.readouterr().out
+    page.write_text(unlike := f"{code}```text\nNothing of the kind\n```\n")
+    assert not refresh(page)
+    assert page.read_text() == unlike
+
+
+def test_the_readme_lists_every_page():
+    links = re.findall(r"\]\((docs/[^)#]+)", PAGES[0].read_text("utf-8"))
+    assert set(PAGES[1:]) <= {ROOT / link for link in links}
 
 
 @named(having("\nmake "))
@@ -72,7 +71,7 @@ def test_links_lead_somewhere(page):
 
 
 def words_in_code():
-    text = "".join(page.read_text("utf-8") for page in PAGES[1:])
+    text = "".join(page.read_text("utf-8") for page in PAGES[1:] if page.parent.name != "guide")
     return set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", text))))
 
 
@@ -94,11 +93,11 @@ def test_every_scenario_key_is_documented():
         "compare --jobs 1",
         "simulate --jobs 1 --futures 5",
         "hedge --jobs 1 --caution 3,10 --set fire.variability.annual_cv=0",
-        "allowable-cut --jobs 1 --futures 20",
+        "allowable-cut --jobs 1 --futures 30 --start 150000,160000",
     ],
 )
 def test_every_json_key_is_documented(command):
-    result = data(*command.split(), example("base"))
+    result = data(*command.split(), example("base"), "--set", "horizon.periods=4")
     rows = [row for table in result.values() if isinstance(table, list) for row in table[:1]]
     keys = {re.sub("_(no_fire|change)$", "", key) for row in (result, *rows) for key in row}
     assert keys - words_in_code() == set()

@@ -157,6 +157,6 @@ def test_the_page_has_the_charts_and_the_block(regional):
 
 def test_every_json_key_is_documented(regional):
     result = data(*regional[1])
-    manual = (ROOT / "docs/guide/fire-record.md").read_text("utf-8")
+    manual = (ROOT / "docs/reference/fit-fire.md").read_text("utf-8")
     keys = [*result, *(key for table in TABLES for key in result[table][0])]
     assert [key for key in keys if f"`{key}`" not in manual] == []
