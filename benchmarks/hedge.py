@@ -20,7 +20,7 @@ from benchmarks.measure import (
 
 RANDOM = ("--set", "fire.variability.annual_cv=1.5")
 LEVEL = ("--set", "fire.variability.level_cv=0.6")
-DEAD_WOOD = ("--set", "salvage={shelf_life: 20, fraction: 50%, in_flow: true}")
+DEAD_WOOD = ("--set", "salvage={shelf_life: 20, fraction: 50%, in_flow: true, rules: null}")
 BRIEF = ("--format", "json", "--table", "periods")
 EACH_FUTURE = ("--format", "json", "--table", "outcomes")
 
