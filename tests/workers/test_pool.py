@@ -106,7 +106,7 @@ def test_a_pool_is_no_larger_than_the_platform_allows(monkeypatch, platform, siz
 
     monkeypatch.setattr(workers, "sys", SimpleNamespace(platform=platform))
     monkeypatch.setattr(workers, "all_cores", lambda: 128)
-    monkeypatch.setattr(workers, "ProcessPoolExecutor", pool)
+    monkeypatch.setattr(workers, "_Pool", pool)
     with workers.start_workers(jobs, None):
         assert sizes == [size]
 
