@@ -22,7 +22,8 @@ bench: .venv/.installed-dev .venv-ws3/.installed
 	$(BIN)/python -m benchmarks $(ONLY)
 
 bench-slow: .venv/.installed .venv-ws3/.installed
-	$(BIN)/python -m benchmarks ws3-30 zones-lp hedge-10 hedge-40
+	$(BIN)/python -m benchmarks ws3-30 zones-lp allowable-zones allowable-examples \
+		hedge-10 hedge-40 hedge-examples
 
 clean:
 	rm -rf .venv .venv-ws3

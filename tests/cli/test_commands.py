@@ -225,6 +225,7 @@ def test_a_full_disk_is_an_error():
     assert process.returncode == 1
 
 
+@pytest.mark.sweep
 def test_ctrl_c_in_a_long_solve():
     process = spawn("solve", shared("tsa24/fire.yaml"), "--set=horizon.periods=150", "--method=lp")
     wait_for(lambda: psutil.Process(process.pid).num_threads() > 1)  # HiGHS has started

@@ -15,6 +15,8 @@ CHROMIUM = shutil.which("chromium")
 FLAGS = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update"
 HOSTILE = "</script><img src=x onerror=alert(1)><a href='//x'>&amp;"
 
+pytestmark = pytest.mark.sweep  # each page takes a browser some seconds
+
 
 @pytest.fixture(scope="module")
 def browser():

@@ -92,7 +92,7 @@ def test_a_zone_cannot_take_the_name_of_a_column_beside_it():
     allowed = []
     for column in sorted(columns - {"unit", "visual"}):
         try:
-            allowed += zone_names({"zones": [column]}, "")
+            allowed += zone_names({"zones": [column], "salvage": {"shelf_life": 20}}, "")
         except ScenarioError:
             continue
     assert allowed == []

@@ -39,6 +39,7 @@ def is_as_sure_as_asked(result):
     ],
     ids=["cap", "mill", "contract"],
 )
+@pytest.mark.sweep
 def test_known_cuts(limit, keys, known):
     result = allowable(spruce(limit, **keys), futures=100)
     assert result["cut_per_year"] == approx(known, rel=0.04)
@@ -59,6 +60,7 @@ def test_known_cuts(limit, keys, known):
     ],
     ids=["cap", "mill", "partition", "stock", "cover"],
 )
+@pytest.mark.sweep
 def test_loosening_or_removing_a_limit_does_not_lower_the_cut(limit, key, tightest_first):
     cuts = []
     for result in [*(six_periods(limit | {key: bound}) for bound in tightest_first), unlimited()]:

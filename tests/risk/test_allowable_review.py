@@ -102,6 +102,7 @@ def test_the_usual_step_is_a_tenth_a_decade():
     assert result["periods"][1]["promised_per_year"] == approx(300_000 * 0.81)
 
 
+@pytest.mark.sweep
 def test_the_highest_start_costs_the_floor_at_most_a_hundredth():
     result = allowable(path := spruce(periods=10), "--start", "max")
     start, flat = result["start_per_year"], result["flat_cut_per_year"]
@@ -146,6 +147,7 @@ def test_a_limit_on_average_fails_no_single_future():
     assert mean["standard_error"] == approx(37.5 / 1000**0.5, rel=0.1)
 
 
+@pytest.mark.sweep
 def test_a_cap_on_average_is_kept_by_a_margin_in_the_futures_that_can():
     """Fire alone often passes it, so a rule that aims at the cap in each future misses it in the
     mean. The cut should still come near that of average fire, where the cap sets it."""

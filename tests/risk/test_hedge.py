@@ -185,6 +185,7 @@ def test_refusals(options, message):
     assert message in refused("hedge", example("base"), *options)
 
 
+@pytest.mark.sweep
 def test_a_seed_gives_one_result_wherever_it_runs(cluster):  # noqa: F811
     command = ("hedge", *SHORT, "--futures", 260, "--seed", 7, "--gap", "5%", "--table", "outcomes")
     alone = data(*command, "-j", 1)
@@ -194,6 +195,7 @@ def test_a_seed_gives_one_result_wherever_it_runs(cluster):  # noqa: F811
     assert output_of(spawn(*command, "--scheduler", cluster.address, "--format", "json")) == alone
 
 
+@pytest.mark.sweep
 def test_ctrl_c_leaves_nothing_running():
     process = spawn("hedge", *SHORT, "--futures", 1_000_000, "-j", 2)
     children = busy_children(process, 2)

@@ -197,6 +197,7 @@ def test_a_continuous_law_has_its_optimum_inside_the_interval():
 
 
 @pytest.mark.parametrize(("periods", "levels", "paths"), [(5, [], 243), (3, TWO_LEVELS, 216)])
+@pytest.mark.sweep
 def test_a_sample_agrees_with_every_path_and_luck_shrinks_its_error(
     periods, levels, paths, monkeypatch
 ):

@@ -55,6 +55,7 @@ def test_late_replans_cut_what_the_plan_does():
     assert [periods[t - 1]["mean"] for t in (30, 35)] == approx([1_821_946, 1_825_150], abs=1)
 
 
+@pytest.mark.sweep
 def test_with_no_constraint_feedback_is_optimal():
     free = ("flow=null", "limits=null", "land_changes.0=null")
     result = simulate(example("everything"), *free, futures=150)

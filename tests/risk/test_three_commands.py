@@ -171,6 +171,7 @@ def test_the_command_names_the_flag():
 
 
 @pytest.mark.parametrize("method", ["fork", "spawn"])
+@pytest.mark.sweep
 def test_a_script_needs_no_main_guard(method, tmp_path):
     script = tmp_path / "script.py"
     script.write_text(

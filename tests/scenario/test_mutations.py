@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 from tests.support.commands import run, write
+from tests.support.sweeps import seeds
 
 WORDS = """
 0 -1 1 2 0.5 1e9 1e-9 1e400 nan 100% 0% -5% 1,234 null ~ true NO [] {} [[1]] {a:1} *x &x
@@ -49,7 +50,7 @@ def check_outcome(draw):
     return ran.code
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(6, 2))
 def test_mutated_scenarios_and_tables(seed):
     draw = random.Random(seed)
     run("init", "everything")
@@ -71,6 +72,7 @@ def test_mutated_scenarios_and_tables(seed):
     assert {0, 2} <= codes
 
 
+@pytest.mark.sweep
 def test_damaged_workbooks():
     draw, book = random.Random(1), openpyxl.Workbook()
     for row in (["type", "age", "area"], ["spruce", 150, 1000]):

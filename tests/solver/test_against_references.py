@@ -101,6 +101,7 @@ def test_a_constraint_never_raises_the_objective(scenario):
     assert free.objective + 2 * rounding >= ruled.objective + rounding >= capped.objective
 
 
+@pytest.mark.sweep
 def test_shadow_values_against_adding_and_removing_a_hectare():
     def objective(row, area):
         place = {key: row[key] for key in ("region", "type", "age")} | {"area": area}

@@ -80,12 +80,14 @@ def as_on_macos(*arguments):
     return SPAWNED[-1]
 
 
+@pytest.mark.sweep
 def test_spawned_workers_give_the_same_result_and_no_warning():
     command = (*LONG[:3], 12)
     out, err = as_on_macos(*command, "-j", 2, "--format", "json").communicate(timeout=120)
     assert (json.loads(out), err) == (data(*command, "-j", 1), "")
 
 
+@pytest.mark.sweep
 def test_spawned_workers_are_interrupted_with_no_warning():
     process = as_on_macos(*LONG, "-j", 2)
     children = busy_children(process, 2)
@@ -146,6 +148,7 @@ def cluster():
         yield Cluster(stack)
 
 
+@pytest.mark.sweep
 def test_a_cluster_gives_the_same_results_even_if_it_loses_a_worker(cluster):
     started = cluster.add_workers(2)
     remote = ("--scheduler", cluster.address, "--format", "json")
@@ -160,6 +163,7 @@ def test_a_cluster_gives_the_same_results_even_if_it_loses_a_worker(cluster):
     assert output_of(process) == data(*command, "-j", 1)
 
 
+@pytest.mark.sweep
 def test_ctrl_c_frees_the_cluster_and_a_dead_scheduler_is_reported(cluster):
     cluster.add_workers(1)
     process = spawn(*LONG[:3], 5000, "--scheduler", cluster.address)
