@@ -44,7 +44,7 @@ def examples(data: Path, scratch: Path) -> Iterator[Figure]:
     """With default options. It refuses those that seek a steady cut."""
     [solve] = side_by_side(fireharvest("solve", SPRUCE), repeats=5)
     for path in sorted((ROOT / "scenarios").glob("*.yaml")):
-        if "objective: steady_volume" not in path.read_text("utf-8"):
+        if "objective: steady_volume" not in path.read_text("utf-8") and path.stem != "no-fire":
             run = timed(fireharvest("hedge", path, *BRIEF))
             yield _slower(f"hedge {path.stem} / solve spruce", run, solve, 100)
             yield _gap("  gap", run)

@@ -180,3 +180,12 @@ def test_a_cut_may_hold_where_no_plan_meets_the_limits_at_average_fire():
     assert result["cut_per_year_mean_fire"] is None
     chance = stats.beta(3, 12).cdf(1 - 810 / (1000 - result["cut_per_year"]))
     assert chance == approx(0.3, abs=0.07)
+
+
+def test_a_cut_that_is_only_rounding_is_given_as_none_with_its_reason():
+    """Over a fifth of first fires leave so little that average fire will take it below 640."""
+    limit = {"quantity": "growing_stock", "min": 640, "best_effort": True}
+    path = two_periods(limits=[limit], fire={"annual_rate": 0.15, "variability": {"annual_cv": 1}})
+    assert allowable(path)["cut_per_year"] == 0
+    shown = " ".join(run("allowable-cut", path, "--futures", 30, "-j", 1).out.split())
+    assert "Cut 0 m3 a year" in shown and "A soft limit in deficit allows no cut" in shown

@@ -55,7 +55,9 @@ class Uncut:
 
     def warnings(self) -> Iterator[str]:
         for name, (_, holds) in self.failing.items():
-            found = f"even with no cutting, limit '{name}' holds in only {holds:.0%} of futures."
+            found = (
+                f"even with no cutting, limit '{name}' holds in only about {holds:.0%} of futures."
+            )
             yield " ".join([found, *offer([name], [name] * (name in self.fit_on_average))])
 
     def is_hopeless(self, rule: Rule) -> bool:

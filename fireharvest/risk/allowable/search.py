@@ -192,7 +192,7 @@ class Search:
             low, high = cuts[at : at + 2].tolist()
             if len(fewer := suspects[self._failed_at[suspects] <= high]) > self.target.failures:
                 suspects = fewer
-        return low
+        return low if low > self.trials.rule.constraints.no_volume else 0.0
 
     def _spares(self, cuts: Floats, suspects: Ints) -> list[bool]:
         trials = self.trials.run(self.promise(cuts), suspects)

@@ -52,6 +52,13 @@ def promise(found: AllowableCut, summary: Record, periods: Table) -> str:
 
 def comparisons(found: AllowableCut, summary: Record) -> Iterator[str]:
     cut, flat = summary["cut_per_year"], summary["flat_cut_per_year"]
+    if not cut:
+        yield (
+            "No more can be promised, because in too many futures some period has no timber that "
+            "may be taken."
+            + " A soft limit in deficit allows no cut that would deepen it."
+            * bool(found.constraints.is_soft.any())
+        )
     if found.start > found.nearest.cut and flat:
         of = f"the flat {noun_for(found)} of {amount(flat)} m3 a year"
         yield f"The floor is {_beside(cut, flat)} {of}."
