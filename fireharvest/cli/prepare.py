@@ -31,7 +31,7 @@ def init(
         out /= DEFAULT_SCENARIO
     create_files(files := example_files(example, out))
     argument = "" if out == DEFAULT_SCENARIO else f" {out}"
-    print(f"Wrote {listing(map(str, files))}. Next: fireharvest solve{argument}")
+    print(f"Wrote {listing(map(str, files))}. Next: fireharvest check{argument}, then solve")
     for layer in filter(is_layer, files):
         if advice := missing_extra(layer):
             say(advice, "warning")

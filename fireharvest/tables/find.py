@@ -188,13 +188,14 @@ def _missing_columns(table: HeadedSheet, needed: Sequence[str]) -> ScenarioError
     missing = [
         header for name in needed if name not in table.found for header in _absent(table, name)
     ]
-    column = next(name for name in needed if name not in table.found)
+    column, *others = (name for name in needed if name not in table.found)
     message = (
         f"no header has the column {listing(map(quoted, missing))}; "
         f"this {'layer' if table.sheet.layer else 'row'} has "
         f"{listing((quoted(header.text) for header in table.headers), 40)}. Rename the header, or "
         f"{table.source.advice('columns', 'ITS_HEADER', column)}"
     )
+    message += f", and likewise for {listing(others)}" * bool(others)
     is_area = column == table.layout.area and column not in table.source.columns
     if is_area and "region" not in table.found:
         message += f". For a column of areas for each region, {table.source.advice_on_regions}"

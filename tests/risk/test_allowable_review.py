@@ -62,6 +62,16 @@ def test_the_cut_of_prince_george_under_a_level():
     assert result["hindsight_gap"] < 0.02
 
 
+def test_it_says_how_far_a_failure_falls_short():
+    """Period 2 lacks 1 - (1000 - h)(1 - burnt) / h, in the futures where that is above 0."""
+    result = allowable(two_periods(), futures=2000)
+    cut = result["cut_per_year"]
+    typical = BURNT.isf(BURNT.sf(1 - cut / (1000 - cut)) / 2)
+    assert result["median_failure_period"] == 2
+    lacking = 1 - (1000 - cut) * (1 - typical) / cut
+    assert result["median_failure_shortfall"] == approx(lacking, rel=0.3)
+
+
 def test_a_start_worked_by_hand():
     """After 550 ha in period 1, the floor is what fire leaves of the other 450."""
     result = allowable(two_periods(), "--start", 550, "--max-decrease", "90%", futures=1000)

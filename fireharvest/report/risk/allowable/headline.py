@@ -50,6 +50,15 @@ def promise(found: AllowableCut, summary: Record, periods: Table) -> str:
     return f"{said}."
 
 
+def failures(summary: Record) -> Iterator[str]:
+    """Failures fall in different periods, so no percentile of one period shows them."""
+    if (share := summary["median_failure_shortfall"]) is not None:
+        yield (
+            f"Where the timber runs short, it typically first does so in period "
+            f"{summary['median_failure_period']}, and the worst period lacks {share:.0%} of the promise."
+        )
+
+
 def comparisons(found: AllowableCut, summary: Record) -> Iterator[str]:
     cut, flat = summary["cut_per_year"], summary["flat_cut_per_year"]
     if not cut:
@@ -68,7 +77,7 @@ def comparisons(found: AllowableCut, summary: Record) -> Iterator[str]:
     if known := summary["cut_per_year_independent_years"]:
         yield (
             f"With independent years around a known rate it would be {amount(known)} m3 a year, "
-            f"so the level {'costs' if cut <= known else 'adds'} {abs(cut / known - 1):.1%}."
+            f"so the wandering rate {'costs' if cut <= known else 'adds'} {abs(cut / known - 1):.1%}."
         )
 
 
@@ -82,7 +91,7 @@ def hindsight(found: AllowableCut, summary: Record) -> str:
         interval = f"95% interval {ends}"
     sentence = (
         f"Even with every fire known in advance, no {noun} above {amount(bound)} m3 a year could "
-        f"hold that often ({interval})."
+        f"hold in as many futures ({interval})."
     )
     if found.best:
         sentence += f" The {noun} is {summary['hindsight_gap']:.1%} below that."

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fireharvest.forest.dynamics import Land
+from fireharvest.forest.dynamics import Land, as_shares
 from fireharvest.report import parts
 from fireharvest.report.parts import Chart, Record, Table, View
 from fireharvest.report.risk.allowable import headline, views
@@ -91,6 +91,19 @@ class AllowableReport(RiskReport):
             "start_per_year": self._yearly(found.start or None),
             "max_decrease": found.steps.decrease if found.start else None,
             "highest_start_per_year": self._yearly(found.highest_start),
+            **self._failures(),
+        }
+
+    def _failures(self) -> Record:
+        """Medians over the fresh futures in which some period lacks what was promised."""
+        promised, flows = self.found.promised, self.outcome.flows
+        lacking = as_shares(promised - flows, promised)
+        is_short = lacking * promised > self.found.constraints.no_volume + 1e-6 * promised
+        if not (failed := is_short.any(1)).any():
+            return dict.fromkeys(("median_failure_period", "median_failure_shortfall"))
+        return {
+            "median_failure_period": int(np.median(is_short[failed].argmax(1))) + 1,
+            "median_failure_shortfall": float(np.median(lacking[failed].max(1))),
         }
 
     @cached_property
@@ -136,6 +149,7 @@ class AllowableReport(RiskReport):
             self.allows_for(),
             *headline.comparisons(found, summary),
             headline.hindsight(found, summary),
+            *headline.failures(summary),
             *self._limits(),
             f"Growing stock goes from {amount(summary['opening_growing_stock'])} m3 to a mean of "
             f"{amount(summary['final_growing_stock'])} m3 at the end."

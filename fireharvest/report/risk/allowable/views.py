@@ -55,8 +55,8 @@ def curve_view(found: AllowableCut, curve: Table) -> View:
         shares("Holds in\nfutures", curve["confidence"][rows], ".1%"),
         parts.bars(curve["confidence"][rows], full=1),
     ]
-    note = "These are the futures of the search, not the fresh ones."
-    return View("Cut against risk", columns, note + " Smaller cuts always held." * bool(rows[0]))
+    title = "Cut against risk, in the futures of the search and not the fresh ones"
+    return View(title, columns, "Smaller cuts always held." * bool(rows[0]))
 
 
 def steps_view(periods: Table, years: float) -> View:
