@@ -54,8 +54,9 @@ def failures(summary: Record) -> Iterator[str]:
     """Failures fall in different periods, so no percentile of one period shows them."""
     if (share := summary["median_failure_shortfall"]) is not None:
         yield (
-            f"Where the timber runs short, it typically first does so in period "
-            f"{summary['median_failure_period']}, and the worst period lacks {share:.0%} of the promise."
+            "Where the timber runs short, it typically first does so in period "
+            f"{summary['median_failure_period']}, and the worst period lacks {share:.0%} of the "
+            "promise."
         )
 
 
@@ -77,7 +78,8 @@ def comparisons(found: AllowableCut, summary: Record) -> Iterator[str]:
     if known := summary["cut_per_year_independent_years"]:
         yield (
             f"With independent years around a known rate it would be {amount(known)} m3 a year, "
-            f"so the wandering rate {'costs' if cut <= known else 'adds'} {abs(cut / known - 1):.1%}."
+            f"so the wandering rate {'costs' if cut <= known else 'adds'} "
+            f"{abs(cut / known - 1):.1%}."
         )
 
 
