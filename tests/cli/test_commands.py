@@ -168,6 +168,7 @@ def seventy_strata():
 
 
 @pytest.mark.parametrize("command", [*KEYS, "check", "solve --ages --by type"])
+@pytest.mark.sweep
 def test_tables_fit_80_columns_with_no_number_cut_off(command):
     from rich.cells import cell_len
 

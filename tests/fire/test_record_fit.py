@@ -50,6 +50,7 @@ def scenario_with(block, period_years):
 
 
 @pytest.mark.parametrize("years", [1, 10])
+@pytest.mark.sweep
 def test_random_fires_vary_as_the_recorded_years_would(regional, years):
     burnt, command = regional
     result = data(*command, "--period-years", years)

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -20,6 +21,8 @@ every_release = pytest.mark.parametrize("release", KEPT, ids=lambda release: rel
 def each(kind):
     cases = [(release, name) for release, kept in KEPT.items() for name in kept.get(kind, ())]
     ids = [f"{release.name} {name}" for release, name in cases]
+    is_long = re.compile("allowable|hedge").search
+    cases = [pytest.param(r, n, marks=[pytest.mark.sweep] * bool(is_long(n))) for r, n in cases]
     return pytest.mark.parametrize(("release", "name"), cases, ids=ids)
 
 

@@ -11,6 +11,7 @@ from tests.support.commands import example, refused, run, write
 
 
 @pytest.mark.parametrize("name", ["base", "everything"])
+@pytest.mark.sweep
 def test_with_no_variability_it_is_the_highest_steady_cut(name):
     result = allowable(example(name), "--set", "fire.variability.annual_cv=0", futures=2)
     steady = result["cut_per_year_mean_fire"]

@@ -79,6 +79,7 @@ def test_a_hard_limit_must_hold_in_the_future_itself():
 
 
 @pytest.mark.parametrize("softly", [{"best_effort": True}, {"penalty": 0.001}])
+@pytest.mark.sweep
 def test_a_soft_limit_restrains_the_cut_at_average_fire(softly):
     """Now (1000 - h) 0.8 >= 300, whatever burns, and however small the penalty."""
     keys = {"horizon": {"periods": 1, "period_years": 1, "age_classes": 3}}
@@ -132,6 +133,7 @@ def test_a_cut_leaves_the_land_that_is_to_be_removed():
     assert 0 <= result["hindsight_gap"] < 0.003
 
 
+@pytest.mark.sweep
 def test_cover_limits_are_accounted_for_by_zone():
     arguments = ("allowable-cut", SUPPLY / "cover.yaml", "--futures", 20, "-j", 1, "--out", "out")
     shown = " ".join(run(*arguments).out.split())
@@ -145,6 +147,7 @@ def test_cover_limits_are_accounted_for_by_zone():
     assert west["worst_breach"] == approx(0.15 * 10_600)  # it opens with no old forest
 
 
+@pytest.mark.sweep
 def test_a_hard_limit_that_fire_breaks_leaves_no_cut_and_best_effort_is_offered():
     path = spruce(OLD | {"min": 22_000}, periods=8)
     ran = run("allowable-cut", path, "--futures", 20, "-j", 1, "--format", "json", code=3)
@@ -172,6 +175,7 @@ def test_a_hard_minimum_that_a_soft_limit_forbids():
     assert "would leave a soft limit ('kept') further" in " ".join(message.split())
 
 
+@pytest.mark.sweep
 def test_a_cut_may_hold_where_no_plan_meets_the_limits_at_average_fire():
     """Average fire leaves 800 ha, but three futures in ten leave over 850."""
     keys = {"horizon": {"periods": 1, "period_years": 1, "age_classes": 3}}

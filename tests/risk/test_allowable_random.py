@@ -15,16 +15,14 @@ from fireharvest.risk.allowable.rule import Cutter
 from tests.support.allowable import plan_and_trials, steady_scenario
 from tests.support.commands import write
 from tests.support.reference import Reference
-from tests.support.sweeps import seeds as sweep
 
+pytestmark = pytest.mark.sweep
 HARD = ("penalty", "best_effort")
 
 
 def batches_of(first, size):
-    """The first batch of seeds is quick, and the others are a sweep."""
-    return pytest.mark.parametrize(
-        "seeds", sweep([range(first + n * 100, first + n * 100 + size) for n in range(4)], 1)
-    )
+    batches = [range(first + n * 100, first + n * 100 + size) for n in range(4)]
+    return pytest.mark.parametrize("seeds", batches)
 
 
 def bounds_of(trials, plan, count):

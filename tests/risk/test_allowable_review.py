@@ -26,6 +26,7 @@ def said(path, *options, code=0):
     return " ".join(f"{ran.err} {ran.out}".split())
 
 
+@pytest.mark.sweep
 def test_the_true_confidence_is_at_least_that_asked_for_nineteen_times_in_twenty():
     """With 100 futures the cut may fail in 4, whose chance has a beta(5, 96) law."""
     cuts = [allowable(two_periods(), "--seed", seed)["cut_per_year"] for seed in range(12)]
@@ -88,6 +89,7 @@ def stepped():
     return allowable(spruce(periods=10), *starts)
 
 
+@pytest.mark.sweep
 def test_steps_give_the_floor_that_hard_minimums_do():
     steps = 240_000 * 0.85 ** np.arange(10)
     limits = [yearly(min=m3, from_period=t, to_period=t) for t, m3 in enumerate(steps.tolist(), 1)]
@@ -97,6 +99,7 @@ def test_steps_give_the_floor_that_hard_minimums_do():
     assert floor <= stepped()["hindsight_cut_per_year"] < 1.02 * floor
 
 
+@pytest.mark.sweep
 def test_a_higher_start_gives_no_higher_floor():
     table, flat = stepped()["tradeoff"], allowable(spruce(periods=10))["cut_per_year"]
     assert [row["start_per_year"] for row in table] == [100_000, 200_000, 240_000, 300_000]
@@ -144,6 +147,7 @@ def test_bad_steps_are_refused(options, words):
     assert words in refused("allowable-cut", example("base"), *options)
 
 
+@pytest.mark.sweep
 def test_a_limit_on_average_fails_no_single_future():
     """The mean of (1000 - h)(1 - burnt) is 300 at h = 625. A hard limit allows about 550."""
     limit = {"quantity": "growing_stock", "min": 300, "on_average": True}

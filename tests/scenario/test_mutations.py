@@ -8,7 +8,6 @@ import openpyxl
 import pytest
 
 from tests.support.commands import run, write
-from tests.support.sweeps import seeds
 
 WORDS = """
 0 -1 1 2 0.5 1e9 1e-9 1e400 nan 100% 0% -5% 1,234 null ~ true NO [] {} [[1]] {a:1} *x &x
@@ -50,7 +49,8 @@ def check_outcome(draw):
     return ran.code
 
 
-@pytest.mark.parametrize("seed", seeds(6, 2))
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.sweep
 def test_mutated_scenarios_and_tables(seed):
     draw = random.Random(seed)
     run("init", "everything")

@@ -166,6 +166,7 @@ def long_horizon(seed):
         )
     ],
 )
+@pytest.mark.sweep
 def test_the_rest_of_the_plan_is_best_from_late_periods(scenario, method):
     result, reference = solve(scenario, method), Reference(scenario)
     end = reference.n + 1

@@ -41,6 +41,7 @@ def failure_of(process, code):
 
 
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command[0])
+@pytest.mark.sweep
 def test_any_number_of_jobs_gives_the_same_result(command):
     assert output_of(spawn(*command, "-j", 3, "--format", "json")) == data(*command, "-j", 1)
 
@@ -59,6 +60,7 @@ def test_the_seed_sets_the_fires():
     ],
     ids=["dead worker", "Ctrl-C", "dead parent"],
 )
+@pytest.mark.sweep
 def test_a_stopped_run_leaves_no_process(stop, code, message):
     process = spawn(*LONG, "-j", 2)
     children = busy_children(process, 2)
@@ -185,6 +187,7 @@ def other_code(change):
     return os.environ | {"PYTHONPATH": str(Path("other").resolve())}
 
 
+@pytest.mark.sweep
 def test_a_worker_with_other_code_is_refused_even_if_it_joins_late(cluster):
     def edit(package):
         with (package / "risk/fires.py").open("a") as file:
@@ -197,6 +200,7 @@ def test_a_worker_with_other_code_is_refused_even_if_it_joins_late(cluster):
     assert "Install the same one on every machine" in failure_of(process, 1)
 
 
+@pytest.mark.sweep
 def test_a_worker_from_before_the_check_is_refused(cluster):
     cluster.add_workers(1, other_code(lambda package: shutil.rmtree(package / "workers")))
     assert "(older code)" in run(*LONG[:3], 1, "--scheduler", cluster.address, code=1).err
