@@ -18,6 +18,10 @@ from fireharvest.risk.loop import FixedShares, Sample
 from fireharvest.solver.solve import solve_forest
 from fireharvest.words import listing
 
+# Standard errors by which a mean is to clear its bound. Fresh futures err as well, and then meet
+# the bound nineteen times in twenty.
+CLEAR = 1.645 * 2**0.5
+
 
 @dataclass(frozen=True)
 class Uncut:
@@ -48,9 +52,8 @@ class Uncut:
                 if failed and bdtrc(failed - 1, len(totals), 1 - confidence) < RULED_OUT:
                     failing[name] = own, 1 - failed / len(totals)
                     fit += [name] * fits_on_average(constraints, own, above)
-        # A cut is to clear a row on average by a standard error, so that fresh futures agree. But
-        # a row that lies at its bound with no cutting need only stay within sampling error of it.
-        margins = np.where(above < -SAMPLING_ERRORS, 0, np.clip(above - 2, -SAMPLING_ERRORS, 1))
+        # A row that lies at its bound with no cutting need only stay within sampling error of it.
+        margins = np.where(above < -SAMPLING_ERRORS, 0, np.clip(above - 2, -SAMPLING_ERRORS, CLEAR))
         return cls(failing, fit, margins[constraints.is_average])
 
     def warnings(self) -> Iterator[str]:

@@ -42,7 +42,10 @@ class Trials:
     def run(self, promised: Floats, futures: Ints) -> list[Trial]:
         """Each of the (promises, N) m3, in each of these futures."""
         pairs = np.indices((len(promised), len(futures))).reshape(2, -1)
-        task, fires = partial(_try, self.sent), self.sample.drawn
+        # A future that has failed still counts in the means, so a cut that may be the answer is
+        # followed in it as it will be in the fresh futures.
+        gives_up = len(promised) > 1 or not self.rule.constraints.is_average.any()
+        task, fires = partial(_try, self.sent, gives_up), self.sample.drawn
         parts = np.array_split(pairs, self._batches(pairs.shape[1]), 1)
         items = [(promised[which], [f.only(futures[at]) for f in fires]) for which, at in parts]
         done = zip(
@@ -96,9 +99,11 @@ class _Measuring(_Judged):
         ledger.notes.setdefault("available", np.zeros(shape))[:, period] = most
 
 
-def _try(rule: Rule, runs: tuple[Floats, list[Fire]]) -> tuple[Bools, Floats, Floats, Floats]:
+def _try(
+    rule: Rule, gives_up: bool, runs: tuple[Floats, list[Fire]]
+) -> tuple[Bools, Floats, Floats, Floats]:
     (promised, future), constraints = runs, rule.constraints
-    cutter = _Judged(rule, promised, gives_up=True)
+    cutter = _Judged(rule, promised, gives_up)
     ledger = follow(cutter, future, in_detail=False)
     supply = np.minimum(cutter.forest.flow_volumes(ledger.expected), promised).sum(1)
     averaged = constraints.rows.only(constraints.is_average).surplus(ledger.expected)
