@@ -73,7 +73,7 @@ def hedge(
         plan = solve_with_progress(fires.forest)
         for done, each in enumerate(cautions):
             seconds = max(deadline - time.monotonic(), 0) / (len(cautions) - done)
-            goal = Goal(gap, seconds, futures, jobs or all_cores())
+            goal = Goal(gap, seconds, futures)
             hedges.append(policy.hedge(plan, fires, each, goal, workers))
     return _findings(HedgeReport(scenario, hedges), fires)
 

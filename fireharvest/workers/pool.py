@@ -33,6 +33,7 @@ class Workers:
     executor: Executor | None = None  # None works in this process
     check: Callable[[], None] = lambda: None  # raises if waiting longer is pointless
     folder: Path | None = None  # that local workers can read
+    local: int = 1  # how many of those there are
 
     def share(self, value: Item) -> Item:
         """What to put in tasks in place of a large value. It is of no other use."""
@@ -96,7 +97,7 @@ def _local(jobs: int) -> Iterator[Workers]:
         with tempfile.TemporaryDirectory(
             prefix="fireharvest-", ignore_cleanup_errors=True
         ) as folder:
-            yield Workers(executor, folder=Path(folder))
+            yield Workers(executor, folder=Path(folder), local=jobs)
     except BrokenProcessPool:
         if sys.version_info < (3, 11, 5):  # whose pools wait for ever on a full pipe (gh-94777)
             cast(Any, executor)._call_queue._reader.close()

@@ -7,7 +7,7 @@ and it is right for classes that hold no land.
 
 import numpy as np
 
-from fireharvest.forest.arrays import Floats, add_up
+from fireharvest.forest.arrays import add_up
 from fireharvest.forest.dynamics import act
 from fireharvest.forest.recursion import standing_value
 from fireharvest.risk.hedge.forward import Committed, Decider
@@ -39,23 +39,26 @@ def worth(planes: Planes, solution: Solution) -> Worth:
 
 
 def outlook(stage: Stage, following: Decider, committed: Committed) -> tuple[Outlook, Solution]:
-    """For each band, from the next stage's solution after that fire."""
-    bands, burn = stage.bands, stage.bands.burn
-    in_each = committed.only(np.zeros(len(bands), np.intp))
-    solution = following.solve(in_each.arrival(stage.forest, burn, bands.level))
+    """For each node and then each band, from the next stage's solution after that fire."""
+    bands, nodes = stage.bands, len(committed.totals)
+    node, band = np.divmod(np.arange(nodes * len(bands)), len(bands))
+    burn = bands.burn[band]
+    solution = following.solve(committed.only(node).arrival(stage.forest, burn, bands.level[band]))
     return before_fire(stage, worth(following.planes, solution), burn), solution
 
 
-def new_plane(planes: Planes, following: Decider, committed: Committed) -> tuple[Plane, Floats]:
-    """The mean outlook, and the state at which it was made. The same bands serve every level."""
+def new_planes(planes: Planes, following: Decider, committed: Committed) -> list[Plane]:
+    """The mean outlook from each node. The same bands serve every level."""
     stage, cover, land, bands = planes.stage, planes.cover, committed.land, planes.stage.bands
     seen, solution = outlook(stage, following, committed)
-    paid_here = cover.earned(cover.weight * solution.duals[cover.band, cover.row])
-    slope = bands.probability @ seen.slope - paid_here
-
     exposed, cleared = act(stage.forest, stage.period, land.roaded, committed.acted)
     dead, carried = land.dead - committed.salvage, committed.totals[:, stage.carried]
-    state = as_state(exposed, cleared, dead, land.unroaded, carried)[0]
-    lost = (seen.loss * np.concatenate([exposed, land.unroaded[0]])).sum(1)
-    loss = add_up(bands.rates.group, lost, len(bands.rates.mean))
-    return Plane(slope, seen.slope @ state, loss), state
+    found = []
+    for node, state in enumerate(as_state(exposed, cleared, dead, land.unroaded, carried)):
+        own = slice(node * len(bands), (node + 1) * len(bands))
+        paid_here = cover.earned(cover.weight * solution.duals[own][cover.band, cover.row])
+        slope = bands.probability @ seen.slope[own] - paid_here
+        at_risk = np.concatenate([exposed[node, None], land.unroaded[node]])
+        loss = add_up(bands.rates.group, (seen.loss[own] * at_risk).sum(1), len(bands.rates.mean))
+        found.append(Plane(slope, state, seen.slope[own] @ state, loss))
+    return found

@@ -11,6 +11,7 @@ learn more, in two ways:
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import cycle
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from fireharvest.risk.hedge.forward import Committed, Decider, Hedging
 from fireharvest.risk.hedge.stage import Stage
 from fireharvest.risk.hedge.stage_lp import Solution
 from fireharvest.risk.ledger import Ledger
-from fireharvest.risk.loop import Acts, follow
+from fireharvest.risk.loop import Acts
 from fireharvest.solver.plan import Plan
 
 TRAINING = 7  # the stream of futures; the policy is judged on another
@@ -34,55 +35,58 @@ LEARNING = 0.15  # how far each pass moves those
 
 
 @dataclass(frozen=True)
-class Pass:
-    trail: list[Committed]  # by period
-    levels: list[int]  # of the fire before each stage
-    ledger: Ledger
-    is_fair: bool
+class Route:
+    """What one lane's forward pass follows."""
+
+    fires: list[Fire]  # of some futures, by period
+    usual: Floats | None  # the (N, A, S, k) shares to keep near, if it is steadied
 
 
 class Explorer:
     def __init__(self, fires: Fires, plan: Plan, stages: list[Stage]) -> None:
         self.fires, self.usual = fires, np.array(plan.policy.acts, float)
         self.has_many_rows = max(len(stage.rows) for stage in stages) >= MANY_ROWS
-        self.turns = WITH_MANY_ROWS if self.has_many_rows else WITH_FEW_ROWS
+        self.turns = cycle(WITH_MANY_ROWS if self.has_many_rows else WITH_FEW_ROWS)
 
-    def go(self, number: int, deciders: Sequence[Decider], first: Solution, periods: int) -> Pass:
-        """Through so many periods. A fair pass goes through them all, for its value."""
-        turn = self.turns[number % len(self.turns)]
-        future = self._harsher(number) if "h" in turn else self.fires.draw([number], TRAINING)
-        policy = _Trailing(deciders, first, self.usual, "s" in turn)
-        ledger = follow(policy, future[:periods] if turn else future, in_detail=False)
-        return Pass(policy.trail, [0, *(fire.level.item() for fire in future)], ledger, not turn)
+    def routes(self, lanes: list[range], periods: int) -> tuple[list[Route], bool]:
+        """The next turn's, and whether they are fair. Those go through every period, for their value."""
+        turn = next(self.turns)
+        drawn = (self._harsher(f) if "h" in turn else self.fires.draw(f, TRAINING) for f in lanes)
+        usual = self.usual if "s" in turn else None
+        return [Route(fires[:periods] if turn else fires, usual) for fires in drawn], not turn
 
-    def _harsher(self, number: int) -> list[Fire]:
+    def learn(self, chosen: Floats, futures: int) -> None:
+        """From the sum over so many futures of what `Trailing` noted."""
+        usual = self.usual[: len(chosen)]
+        shares = as_shares(chosen[:, 1:], chosen[:, :1], usual)
+        usual += (1 - (1 - LEARNING) ** futures) * (shares - usual)
+
+    def _harsher(self, futures: range) -> list[Fire]:
         """Each level is as likely as any other, and so is each outcome."""
         fires, count = self.fires, len(self.fires.levels.times)
         even = replace(fires, levels=replace(fires.levels, probability=np.full(count, 1 / count)))
-        quantiles = fires.quantiles([number], TRAINING)
+        quantiles = fires.quantiles(futures, TRAINING)
         for t, outcomes in enumerate(fires.outcomes or []):
             ends = np.append(0, outcomes.probability.cumsum())
             quantiles[:, t] = np.interp(quantiles[:, t], np.linspace(0, 1, len(ends)), ends)
         quantiles = quantiles if fires.outcomes else 1 - (1 - quantiles) ** 2
-        return fires.at(quantiles, even.level_paths([number], TRAINING))
+        return fires.at(quantiles, even.level_paths(futures, TRAINING))
 
 
-class _Trailing(Hedging):
-    """Goes through one future, and leaves a trail. `usual` is (N, A, S, k) shares."""
+class Trailing(Hedging):
+    """Leaves a trail. `chosen` has each period's (1 + A, S, k) ha: all, and those given each action."""
 
-    def __init__(
-        self, deciders: Sequence[Decider], first: Solution, usual: Floats, is_steadied: bool
-    ) -> None:
+    def __init__(self, deciders: Sequence[Decider], first: Solution, usual: Floats | None) -> None:
         super().__init__(deciders, first)
-        self.usual, self.is_steadied, self.trail = usual, is_steadied, list[Committed]()
+        self.usual, self.trail, self.chosen = usual, list[Committed](), list[Floats]()
 
     def act(self, period: int, land: Land, ledger: Ledger) -> Acts:
-        acts, usual = super().act(period, land, ledger), self.usual[period]
-        chosen = as_shares(acts.acted[0], land.roaded, usual)
-        if self.is_steadied:
-            shares = _steadied(self.forest, period, land.roaded[0], chosen, usual)
-            acts = acts._replace(acted=land.roaded[:, None] * shares)
-        usual += LEARNING * (chosen - usual)
+        acts = super().act(period, land, ledger)
+        self.chosen.append(np.concatenate([land.roaded.sum(0)[None], acts.acted.sum(0)]))
+        if self.usual is not None:
+            for acted, roaded in zip(acts.acted, land.roaded, strict=True):
+                chosen = as_shares(acted, roaded[None], usual := self.usual[period])
+                acted[:] = roaded * _steadied(self.forest, period, roaded, chosen, usual)
         self.trail.append(Committed.to(self.forest, period, land, acts, ledger.expected))
         return acts
 

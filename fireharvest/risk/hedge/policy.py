@@ -52,7 +52,7 @@ def hedge(plan: Plan, fires: Fires, caution: Caution, goal: Goal, workers: Worke
         name, "A wider --gap, or a lower --time-limit, shortens it.", deadline
     ) as update:
         update(0)
-        training = Training(plan, priced(plan, caution), fires)
+        training = Training(plan, priced(plan, caution), fires, workers)
         verdict = train(training, goal, workers, update)
     forest, ledger, weights = plan.forest, verdict.evaluation.ledger, verdict.evaluation.weights
     if weights is None:

@@ -4,8 +4,7 @@ Two or three planes bind at once, and most classes are empty or not worth cuttin
 and columns are brought in only when an answer calls for them. The answer is that of the whole LP.
 
 The model's rows define the next cover's terms, and then are the supply's, the stage's, the cover's
-and the planes. Its columns are those terms, each `short`, `future`, and then the decisions. Every
-row is in hectares' worth, and so is `future`, so that all have one size.
+and the planes. Its columns are those terms, each `short`, `future`, and then the decisions.
 """
 
 import numpy as np
@@ -13,11 +12,10 @@ from scipy import sparse
 
 from fireharvest.forest.arrays import Bools, Floats, Ints
 from fireharvest.risk.hedge.planes import Planes
+from fireharvest.risk.hedge.scaled import ROUNDING, Optima, ScaledLp
 from fireharvest.risk.hedge.warm_highs import WarmHighs
 from fireharvest.solver.matrix import Matrix
 
-SIZE_IN_SOLVER = 1e3  # of the whole forest
-ROUNDING = 1e-7  # in the solver's units
 PLANES_AT_ONCE, COLUMNS_AT_ONCE = 3, 200  # that are brought in
 MOST_IDLE = 10  # solves, after which a column may be dropped
 MOST_HELD = 12  # planes
@@ -27,18 +25,12 @@ FEW_COLUMNS = 100  # so many cost less to hold than to sift
 SMALL, NODES_AT_ONCE, MORE_HELD = 1000, 8, 3
 
 
-class SiftedLp:
+class SiftedLp(ScaledLp):
     def __init__(self, planes: Planes, level: int) -> None:
+        super().__init__(planes, level)
         stage, cover = planes.stage, planes.cover
-        self.planes, self.level = planes, level
-        self.hectares, self.money = stage.forest.total_area / SIZE_IN_SOLVER, stage.best_payoff
-        supply = np.ones(len(stage.supply.shared))
-        self.penalty = np.concatenate([supply * np.inf, stage.rows.penalty, cover.penalty[level]])
-        self.per_hectare = np.concatenate([supply, stage.rows.per_hectare, cover.per_hectare])
-        self.costs = stage.payoffs / self.money
-        surplus = stage.surplus[level] / stage.rows.per_hectare[:, None]
         by_terms = sparse.csr_array((len(cover.row), stage.count))
-        rows = sparse.vstack([cover.coefficients, stage.supply.taken, -surplus, by_terms])
+        rows = sparse.vstack([cover.coefficients, *self.own_rows(), by_terms])
         self.entries = sparse.csr_array(rows.T)  # (columns, rows before the planes)
         self.terms, self.first_plane = cover.coefficients.shape[0], rows.shape[0]
         self.highs = WarmHighs(self._matrix(), self.terms)
@@ -50,21 +42,17 @@ class SiftedLp:
         self.last = np.zeros((1, stage.count))  # from which to guess the planes that will bind
         self._hold_columns(np.arange(stage.count * self.holds_all))
 
-    def solve(self, upper: Floats, sides: Floats, heights: Floats) -> tuple[Floats, Floats, Floats]:
-        """For each node: the hectares in each column, the rows' duals, and the planes' weights."""
-        upper, sides = upper / self.hectares, sides / (self.hectares * self.per_hectare)
-        heights, at_once = heights / (self.hectares * self.money), NODES_AT_ONCE**self.is_small
+    def optima(self, upper: Floats, sides: Floats, heights: Floats) -> Optima:
+        at_once = NODES_AT_ONCE**self.is_small
         some = (slice(first, first + at_once) for first in range(0, len(upper), at_once))
-        found = [self._optima(upper[at], sides[at], heights[at]) for at in some]
-        amounts, duals, weights = (
-            np.maximum(np.vstack(part), 0) for part in zip(*found, strict=True)
-        )
-        duals = np.minimum(duals * self.money / self.per_hectare, self.penalty)
-        return amounts * self.hectares, duals, weights / weights.sum(1, keepdims=True)
+        found = [self._sift(upper[at], sides[at], heights[at]) for at in some]
+        amounts, duals, weights = map(np.vstack, zip(*found, strict=True))
+        return amounts, duals, weights
 
-    def _optima(
-        self, upper: Floats, sides: Floats, heights: Floats
-    ) -> tuple[Floats, Floats, Floats]:
+    def forget(self, planes: Ints) -> None:
+        self._drop_planes(np.isin(self.held, planes))
+
+    def _sift(self, upper: Floats, sides: Floats, heights: Floats) -> Optima:
         """Bring in columns that pay, and planes that an answer lies above, until none is left."""
         self._drop_idle()
         amounts, weights = np.zeros(upper.shape), np.zeros(heights.shape)
@@ -123,10 +111,9 @@ class SiftedLp:
         """With no planes and no decisions."""
         terms, rows, mix = self.terms, self.first_plane, self.planes.cover.mix_in_lp.tocoo()
         can_miss = np.flatnonzero(np.isfinite(self.penalty))
-        penalty = (self.penalty * self.per_hectare)[can_miss] / self.money
         own = np.concatenate([np.arange(terms), terms + can_miss])  # the row of each column
         return Matrix(
-            cost=np.concatenate([np.zeros(terms), -penalty, [1]]),
+            cost=np.concatenate([np.zeros(terms), -self.short_costs[can_miss], [1]]),
             offset=0.0,
             lower=np.concatenate([np.full(terms, -np.inf), np.zeros(len(can_miss)), [-np.inf]]),
             upper=np.full(len(own) + 1, np.inf),
@@ -151,13 +138,13 @@ class SiftedLp:
     def _drop_idle(self) -> None:
         if len(self.held) > (most := MOST_HELD * MORE_HELD**self.is_small):
             rank = np.argsort(np.argsort(-self.plane_used[self.held], kind="stable"))
-            self.drop_planes(rank >= most // 2)
+            self._drop_planes(rank >= most // 2)
         if not self.holds_all:
             is_idle = self.column_used[self.columns] < self.solves - MOST_IDLE
             if 4 * is_idle.sum() > len(is_idle):  # since any change costs HiGHS a new start
                 self.columns = self.columns[~self.highs.drop_decisions(is_idle)]
 
-    def drop_planes(self, is_dropped: Bools) -> None:
+    def _drop_planes(self, is_dropped: Bools) -> None:
         if is_dropped.any():
             self.highs.delete_rows(self.first_plane + np.flatnonzero(is_dropped))
             self.held = self.held[~is_dropped]

@@ -15,8 +15,10 @@ from functools import cached_property, partial
 import numpy as np
 
 from fireharvest.forest.arrays import Floats, Ints
-from fireharvest.risk.hedge.planes import Plane, Planes
+from fireharvest.risk.hedge.planes import Planes
+from fireharvest.risk.hedge.scaled import ScaledLp
 from fireharvest.risk.hedge.sifted_lp import SiftedLp
+from fireharvest.risk.hedge.small_lp import SmallLp, is_small
 from fireharvest.risk.hedge.stage import Arrival, Decision
 from fireharvest.risk.hedge.worth import as_state
 
@@ -37,8 +39,9 @@ class Solution:
 class StageLp:
     def __init__(self, planes: Planes) -> None:
         self.planes = planes
-        self.lps: dict[int, SiftedLp] = {}  # by level
-        self.idle = np.zeros(planes.most, np.intp)  # solves since each plane last bound
+        self.lps: dict[int, ScaledLp] = {}  # by level
+        self.kind = SmallLp if is_small(planes) else SiftedLp
+        self.known, self.used = planes.made.copy(), np.zeros(planes.most, bool)
 
     def solve(self, arrival: Arrival) -> Solution:
         planes, stage, land = self.planes, self.planes.stage, arrival.land
@@ -49,23 +52,21 @@ class StageLp:
         left = as_state(land.roaded, 0 * arrival.cleared, land.dead, land.unroaded, carried)
         sides = np.hstack([shared, stage.rows.surplus(totals), planes.cover.at(left)])
 
+        self._forget_replaced()
         amounts, duals = np.zeros(upper.shape), np.zeros(sides.shape)
         weights = np.zeros((nodes, len(planes)))
         for level in np.unique(arrival.level).tolist():
-            lp = self.lps[level] = self.lps.get(level) or SiftedLp(planes, level)
+            lp = self.lps[level] = self.lps.get(level) or self.kind(planes, level)
             at = arrival.level == level
             heights = left[at] @ planes.slope[:, level].T
             amounts[at], duals[at], weights[at] = lp.solve(upper[at], sides[at], heights)
-        self.idle += 1
-        self.idle[np.flatnonzero(weights.any(0))] = 0
+        self.used[: len(planes)] |= weights.any(0)
         own, cover = np.hsplit(duals[:, shared.shape[1] :], [len(stage.rows)])
         decide = partial(stage.decision, arrival, amounts)
         return Solution(decide, arrival.level, own, cover, weights)
 
-    def learn(self, plane: Plane) -> None:
-        """When there is no more room, it replaces the one longest idle."""
-        at = len(self.planes) if len(self.planes) < self.planes.most else int(self.idle.argmax())
-        self.planes.put(at, plane)
-        self.idle[at] = 0
-        for lp in self.lps.values():
-            lp.drop_planes(lp.held == at)
+    def _forget_replaced(self) -> None:
+        before, self.known = self.known, self.planes.made.copy()
+        if len(replaced := np.flatnonzero(before != self.known[: len(before)])):
+            for lp in self.lps.values():
+                lp.forget(replaced)

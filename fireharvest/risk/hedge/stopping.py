@@ -30,7 +30,6 @@ class Goal:
     gap: float
     seconds: float
     futures: int | None  # None takes more while their sampling error is in the way
-    cores: int = 1  # that will judge the policy
 
 
 @dataclass(frozen=True)
@@ -73,18 +72,20 @@ def _train_until_ready(
     """Whether it stopped only to leave time for judging."""
     started, before = time.time(), len(training.rounds)
     is_exact = takes_every_path(training, futures)
-    while not training.is_steady:
-        training.improve()
-        rounds, gap = len(training.rounds), max(_seeming_gap(training)[0], 0)
-        progress(_done(training, goal), f"round {rounds}, gap about {gap:.2%}")
-        # A round solves each stage once for its future, and once for each band.
-        solves = (rounds - before) * (1 + len(training.bands[0]))
-        judging = 2 * (time.time() - started) / solves * futures / goal.cores
-        if time.time() + min(judging, JUDGING_SHARE * goal.seconds) > deadline:
-            return True
-        if rounds >= next_try and _is_ready(training, goal, is_exact):
-            break
-    return False
+    if training.is_steady:
+        return False
+    with training.improving() as improve:
+        while True:
+            improve()
+            rounds, gap = len(training.rounds), max(_seeming_gap(training)[0], 0)
+            progress(_done(training, goal), f"round {rounds}, gap about {gap:.2%}")
+            # A round solves each stage once for its future, and once for each band.
+            solves = (rounds - before) * (1 + len(training.bands[0]))
+            judging = 2 * (time.time() - started) / solves * futures
+            if time.time() + min(judging, JUDGING_SHARE * goal.seconds) > deadline:
+                return True
+            if rounds >= next_try and _is_ready(training, goal, is_exact):
+                return False
 
 
 def _done(training: Training, goal: Goal) -> float:
