@@ -1,9 +1,8 @@
 """Objects that work side by side, and stay in one process from each call to the next."""
 
-import pickle
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from multiprocessing import Pipe
 from typing import Any, Generic, TypeVar
@@ -21,11 +20,16 @@ class _Away:
     line: Any  # our end of a pipe to it
     serving: "Future[None]"
 
-    def answer(self) -> list[Any]:
-        while not self.line.poll(0.1):
-            if self.serving.done():
-                self.serving.result()
-        return list(self.line.recv())
+    def ask(self, call: object) -> None:
+        with suppress(OSError):  # `answer` says why
+            self.line.send(call)
+
+    def answer(self) -> Any:
+        with suppress(EOFError, OSError):
+            while not self.serving.done():
+                if self.line.poll(0.1):
+                    return self.line.recv()
+        return self.serving.result()  # which raises what stopped it
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class Crew(Generic[Member]):
         """The first member with the first item, and so on. Any further members rest."""
         places, done = 1 + len(self.away), list[Any](items)
         for place, worker in enumerate(self.away, 1):
-            worker.line.send((method, items[place::places]))
+            worker.ask((method, items[place::places]))
         done[::places] = map(method, self.here, items[::places])
         for place, worker in enumerate(self.away, 1):
             done[place::places] = worker.answer()
@@ -49,22 +53,25 @@ class Crew(Generic[Member]):
 @contextmanager
 def crew(workers: Workers, members: Sequence[Member]) -> Iterator[Crew[Member]]:
     """A cluster is too far away for such short calls, so with one they all stay here."""
-    places, away = min(workers.local, len(members)), []
+    places, away, their_ends = min(workers.local, len(members)), [], []
     with ExitStack() as stack:
         for place in range(1, places):
             assert workers.executor is not None
             ours, theirs = map(stack.enter_context, Pipe())
-            sent = pickle.dumps(
-                members[place::places]
-            )  # now, before our own change what they share
-            away.append(_Away(ours, workers.executor.submit(_serve, theirs, sent)))
-            stack.callback(ours.send, None)
+            away.append(
+                _Away(ours, workers.executor.submit(_serve, theirs, members[place::places]))
+            )
+            their_ends.append(theirs)
+            stack.callback(away[-1].ask, None)
+        for worker, theirs in zip(away, their_ends, strict=True):
+            worker.answer()
+            theirs.close()  # or we could wait for ever to write to a worker that has died
         yield Crew(members[::places], away)
 
 
-def _serve(line: Any, sent: bytes) -> None:
-    members = pickle.loads(sent)
+def _serve(line: Any, members: Sequence[Any]) -> None:
     with line:
+        line.send("ready")
         while call := line.recv():
             method, items = call
             line.send(list(map(method, members, items)))

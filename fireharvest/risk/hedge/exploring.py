@@ -49,7 +49,7 @@ class Explorer:
         self.turns = cycle(WITH_MANY_ROWS if self.has_many_rows else WITH_FEW_ROWS)
 
     def routes(self, lanes: list[range], periods: int) -> tuple[list[Route], bool]:
-        """The next turn's, and whether they are fair. Those go through every period, for their value."""
+        """The next turn's, and whether they are fair: those go to the end, for their value."""
         turn = next(self.turns)
         drawn = (self._harsher(f) if "h" in turn else self.fires.draw(f, TRAINING) for f in lanes)
         usual = self.usual if "s" in turn else None
@@ -74,7 +74,7 @@ class Explorer:
 
 
 class Trailing(Hedging):
-    """Leaves a trail. `chosen` has each period's (1 + A, S, k) ha: all, and those given each action."""
+    """Leaves a trail. `chosen` has (1 + A, S, k) ha a period: all, then those given each action."""
 
     def __init__(self, deciders: Sequence[Decider], first: Solution, usual: Floats | None) -> None:
         super().__init__(deciders, first)

@@ -115,7 +115,7 @@ class Training:
         routes, is_fair = self.explorer.routes(batch, periods)
         ledgers, chosen = zip(*lanes.call(Lane.forward, routes), strict=True)
         count = sum(map(len, batch))
-        self.explorer.learn(sum(chosen), count)
+        self.explorer.learn(np.sum(chosen, 0), count)
 
         errors, news = np.zeros((count, forest.periods)), NEWS * self.scale / forest.weights[0]
         for t in reversed(range(periods)):
