@@ -38,6 +38,11 @@ def speed(data: Path, scratch: Path) -> Iterator[Figure]:
         before = timed([*release, *command])
         yield _slower("  time / the release's without dead wood", dead, before, 3)
         yield speed_up("hedge TSA24, the release's time / today's", before, plain, 1)
+        yield _gain(plain, before)
+        command = ("hedge", SPRUCE, *BRIEF)
+        run, before = side_by_side(fireharvest(*command), [*release, *command])
+        yield speed_up("hedge spruce, the release's time / today's", before, run, 1)
+        yield _gain(run, before)
 
 
 def examples(data: Path, scratch: Path) -> Iterator[Figure]:
@@ -81,12 +86,15 @@ def zones(data: Path, scratch: Path, units: int = 10, seconds: int = 600) -> Ite
         yield speed_up("  the release's time / today's", before, run, 3 if units == 40 else 1)
         less = before.megabytes / run.megabytes
         yield Figure("  the release's memory / today's", less, at_least=2 if units == 40 else 1)
-        error = 2 * math.hypot(ours["standard_error"], theirs["standard_error"])
-        gain, least = (
-            (ours["objective"] - theirs["objective"]) / theirs["objective"],
-            -error / theirs["objective"],
-        )
-        yield Figure("  the policy's gain over the release's", gain, at_least=round(least, 4))
+        yield _gain(run, before)
+
+
+def _gain(run: Timed, before: Timed) -> Figure:
+    """It may be below 0 by two standard errors."""
+    ours, theirs = run.json, before.json
+    least = -2 * math.hypot(ours["standard_error"], theirs["standard_error"]) / theirs["objective"]
+    gain = ours["objective"] / theirs["objective"] - 1
+    return Figure("  the policy's gain over the release's", gain, at_least=round(least, 4))
 
 
 def _gap(name: str, run: Timed, at_most: float | None = 0.01) -> Figure:

@@ -8,11 +8,13 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+from fireharvest.risk.hedge import training
 from tests.output.test_map import ADDED, rows_of
 from tests.support.commands import data, example, refused, run, sets, spawn, variant, write
 from tests.support.layers import save_layer, strips
 from tests.support.processes import busy_children, is_gone, wait_for
-from tests.workers.test_pool import cluster, failure_of, output_of  # noqa: F401
+from tests.support.reference import numbers
+from tests.workers.test_pool import as_on_macos, cluster, failure_of, output_of  # noqa: F401
 
 SHORT = (example("base"), *sets("horizon.periods=3"))
 TWO_FIRES = {"outcomes": [{"probability": 0.75, "times": 0}, {"probability": 0.25, "times": 4}]}
@@ -196,9 +198,28 @@ def test_a_seed_gives_one_result_wherever_it_runs(cluster):  # noqa: F811
 
 
 @pytest.mark.sweep
-def test_ctrl_c_leaves_nothing_running():
-    process = spawn("hedge", *SHORT, "--futures", 1_000_000, "-j", 2)
-    children = busy_children(process, 2)
+def test_so_it_does_on_a_forest_with_many_classes(monkeypatch):
+    monkeypatch.delattr(training, "WHEN_SMALL")  # this forest must not count as small
+    rows = [{"type": "spruce", "age": age, "area": 100 + age} for age in range(1, 400, 2)]
+    horizon = {"periods": 6, "period_years": 2, "age_classes": 220}
+    forest = write(numbers(example("base")) | {"horizon": horizon, "inventory": rows})
+    command = ("hedge", forest, "--futures", 100, "--table", "convergence")
+    alone = data(*command, "-j", 1)
+    assert alone["rounds"] >= 40  # by when every lane is in use
+    assert output_of(spawn(*command, "-j", 3, "--format", "json")) == alone
+    spawned = as_on_macos(*command, "-j", 2, "--format", "json")
+    assert output_of(spawned) == alone
+
+
+@pytest.mark.parametrize(
+    ("command", "busy"),
+    [((*SHORT, "--futures", 1_000_000), 2), ((example("everything"), "--gap", 1e-6), 1)],
+    ids=["judging", "training"],
+)
+@pytest.mark.sweep
+def test_ctrl_c_leaves_nothing_running(command, busy):
+    process = spawn("hedge", *command, "-j", 2)
+    children = busy_children(process, busy)
     os.killpg(process.pid, signal.SIGINT)
     assert "Interrupted" in failure_of(process, 130)
     wait_for(lambda: all(map(is_gone, children)))

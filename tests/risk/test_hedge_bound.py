@@ -10,7 +10,7 @@ from scipy import stats
 import fireharvest
 from fireharvest.fire.law import Fires
 from fireharvest.forest.build.forest import build_forest
-from fireharvest.risk.hedge import evaluation, exploring, sifted_lp
+from fireharvest.risk.hedge import evaluation, exploring, sifted_lp, small_lp
 from fireharvest.risk.hedge.bands import bands_of
 from fireharvest.solver.highs import Highs, Status
 from tests.support.commands import ROOT, data, example, run, sets, write
@@ -89,6 +89,7 @@ def test_so_it_does_with_the_means_for_a_large_forest(seed, monkeypatch):
         monkeypatch.setattr(sifted_lp, name, least)
     monkeypatch.setattr(sifted_lp, "SMALL", 1000 * (seed % 4 < 2))
     monkeypatch.setattr(exploring, "MANY_ROWS", 0)
+    monkeypatch.setattr(small_lp, "MOST_COLUMNS", -1)
     check_against_the_whole_tree(scenario_with_outcomes(seed, seed % 2 == 1, seed % 3 > 0))
 
 
@@ -277,6 +278,7 @@ def test_a_stage_that_highs_fails_on_is_solved_again_from_cold(monkeypatch):
         calls.append(self)
         return Status.kUnknown if len(calls) % 5 == 0 else real(self)
 
+    monkeypatch.setattr(small_lp, "MOST_COLUMNS", -1)
     monkeypatch.setattr(sifted_lp.WarmHighs, "run", flaky)
     result = hedged(scenario, "--gap", 1e-6)
     assert len(calls) > 50
@@ -285,7 +287,9 @@ def test_a_stage_that_highs_fails_on_is_solved_again_from_cold(monkeypatch):
     assert "HiGHS stopped without a plan" in run("hedge", write(scenario), "-j", 1, code=1).err
 
 
-def test_few_planes_still_give_a_true_bound(monkeypatch):
+@pytest.mark.parametrize("small", [-1, 50], ids=["by HiGHS", "in batches"])
+def test_few_planes_still_give_a_true_bound(small, monkeypatch):
+    monkeypatch.setattr(small_lp, "MOST_COLUMNS", small)
     monkeypatch.setattr("fireharvest.risk.hedge.planes.MOST_PLANES", 12)
     monkeypatch.setattr(sifted_lp, "MOST_HELD", 4)
     scenario = with_outcomes(spruce(4), (0.7, 0.4), (0.3, 2.4))

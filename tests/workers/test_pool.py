@@ -190,7 +190,7 @@ def other_code(change):
 @pytest.mark.sweep
 def test_a_worker_with_other_code_is_refused_even_if_it_joins_late(cluster):
     def edit(package):
-        with (package / "risk/fires.py").open("a") as file:
+        with (package / "fire/law.py").open("a") as file:
             file.write("ndtr = lambda normal: 0.5 + 0 * normal\n")
 
     cluster.add_workers(1)
