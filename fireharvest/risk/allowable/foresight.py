@@ -12,7 +12,8 @@ import numpy as np
 
 from fireharvest.errors import SolverError
 from fireharvest.fire.law import Fire
-from fireharvest.forest.arrays import Floats, Forest
+from fireharvest.forest.arrays import Floats, Forest, Ints
+from fireharvest.forest.dynamics import Land
 from fireharvest.forest.recursion import (
     Options,
     action_values,
@@ -21,13 +22,38 @@ from fireharvest.forest.recursion import (
     salvage_values,
     standing_value,
 )
+from fireharvest.risk.allowable.deficits import Tolls
 from fireharvest.risk.allowable.master import Master
-from fireharvest.risk.ledger import counts_average_salvage
-from fireharvest.risk.loop import FixedShares, follow
+from fireharvest.risk.ledger import Ledger, counts_average_salvage
+from fireharvest.risk.loop import Acts, FixedShares, follow
 from fireharvest.solver.requirements import Requirements
 
 NEAR_ENOUGH = 1e-3
 SMOOTHING = 0.8  # prices are tried this near to the best so far
+
+
+@dataclass(frozen=True)
+class Futures:
+    fires: list[Fire]
+    excused: Floats  # (futures, rows) by how much each row may be short
+    tolls: Tolls | None  # on the first rows
+
+    def only(self, some: Ints) -> "Futures":
+        tolls = self.tolls and self.tolls.of_futures(some)
+        return Futures([fire.only(some) for fire in self.fires], self.excused[some], tolls)
+
+
+@dataclass
+class _Tolled(FixedShares):
+    tolls: Tolls | None = None
+
+    def act(self, period: int, land: Land, ledger: Ledger) -> Acts:
+        acts = super().act(period, land, ledger)
+        if self.tolls:
+            ledger.notes["tolls"] = ledger.notes.get("tolls", 0) + self.tolls.paid(
+                period, acts.acted
+            )
+        return acts
 
 
 @dataclass(frozen=True)
@@ -37,18 +63,19 @@ class Foresight:
     duals: Floats  # (N + rows,) the prices at average fire, on each flow and then on each row
     deadline: float  # a `time.time()`, after which the bounds so far stand
 
-    def bounds(self, future: list[Fire], excused: Floats, low_enough: float, rounds: int) -> Floats:
-        """(futures,) m3 a period, when each row may be short by what is `excused`. Work on a
-        future stops once its bound is `low_enough`."""
-        count = len(excused)
-        bound, best = np.full(count, np.inf), self._first_duals(future)
+    def bounds(self, futures: Futures, low_enough: float, rounds: int) -> Floats:
+        """(futures,) m3 a period. Work on a future stops once its bound is `low_enough`."""
+        count = len(futures.excused)
+        bound, best = np.full(count, np.inf), self._first_duals(futures.fires)
         if rounds == 1:
-            return np.asarray((best * self._best_columns(future, best, excused)).sum(1))
+            return np.asarray((best * self._best_columns(futures, best)).sum(1))
         masters = [Master(self.forest, self.rows) for _ in range(count)]
         duals, open_ = best.copy(), list(range(count))
         for _ in range(rounds):
-            fires = [fire.only(np.array(open_)) for fire in future]
-            columns, unfinished = self._best_columns(fires, duals[open_], excused[open_]), []
+            columns, unfinished = (
+                self._best_columns(futures.only(np.array(open_)), duals[open_]),
+                [],
+            )
             for at, column in zip(open_, columns, strict=True):
                 if (earned := float((duals[at] * column).sum())) < bound[at]:
                     bound[at], best[at] = earned, duals[at]
@@ -76,13 +103,16 @@ class Foresight:
         duals = self.duals * by_period[:, periods]
         return np.asarray(duals / duals[:, : forest.periods].sum(1, keepdims=True))
 
-    def _best_columns(self, future: list[Fire], duals: Floats, excused: Floats) -> Floats:
+    def _best_columns(self, futures: Futures, duals: Floats) -> Floats:
         """(futures, N + rows): the flows and surpluses of the policy that earns most."""
-        totals = follow(self._best_policies(future, duals), future, in_detail=False).expected
-        return np.hstack([self.forest.flow_volumes(totals), self.rows.surplus(totals) + excused])
+        ledger = follow(self._best_policies(futures, duals), futures.fires, in_detail=False)
+        surplus = self.rows.surplus(ledger.expected) + futures.excused
+        if futures.tolls:
+            surplus[:, : futures.tolls.rates.shape[2]] -= ledger.notes["tolls"]
+        return np.hstack([self.forest.flow_volumes(ledger.expected), surplus])
 
-    def _best_policies(self, future: list[Fire], duals: Floats) -> FixedShares:
-        forest, futures = self.forest, len(duals)
+    def _best_policies(self, known: Futures, duals: Floats) -> FixedShares:
+        forest, futures, future, tolls = self.forest, len(duals), known.fires, known.tolls
         prices = self.rows.prices(duals[:, forest.periods :], forest.total_count)
         forest.flow_volumes(prices)[:] += duals[:, : forest.periods]
         by_tally, lead = forest.by_tally(prices), (forest.periods, futures)
@@ -100,12 +130,15 @@ class Foresight:
             if counts_average_salvage(forest):  # as for the cut that is being bounded
                 hold += average_salvage_value(forest, t, now)
             worths = action_values(forest, t, hold, ahead.restart, now, count_payoffs=False)
+            if tolls:
+                own = duals[:, forest.periods :][:, : tolls.rates.shape[2]]
+                worths -= tolls.per_hectare(t, own).reshape(worths.shape)
             best = Options(
                 worths, hold, ahead.mix, salvage_values(forest, t, now, False), ahead.keep
             )
             value, dead = standing_value(forest, now, best.choose(acts[t])), best.best_dead
             np.greater(best.salvage, best.keep, out=salvage[t])
-        return FixedShares(forest, mix, acts, removing, salvage)
+        return _Tolled(forest, mix, acts, removing, salvage, tolls)
 
 
 def _offer_removals(

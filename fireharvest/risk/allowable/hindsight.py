@@ -11,7 +11,7 @@ from fireharvest.fire.law import Fires
 from fireharvest.forest.arrays import Bools, Floats, Ints
 from fireharvest.risk.allowable.constraints import Constraints
 from fireharvest.risk.allowable.deficits import least_surpluses
-from fireharvest.risk.allowable.foresight import Foresight
+from fireharvest.risk.allowable.foresight import Foresight, Futures
 from fireharvest.risk.allowable.reference_plans import ReferencePlan, plan_without
 from fireharvest.risk.allowable.rule import Rule
 from fireharvest.risk.allowable.search import Search
@@ -129,8 +129,12 @@ def _bounds(
 ) -> Floats:
     constraints, future = rule.constraints, fires.draw(futures.tolist(), stream)
     used, lacking = _is_used(constraints), excused(constraints, future, rule.mix)
+    tolls = None
     if (on_land := used & constraints.is_soft & ~constraints.is_harvest).any():
-        lacking[:, on_land] = -least_surpluses(rule, future)[:, on_land]
+        least, tolls = least_surpluses(rule, future)
+        lacking[:, on_land], tolls = -least[:, on_land], tolls.of_rows(used)
     lacking = np.pad(lacking[:, used], [(0, 0), (0, len(foresight.rows) - used.sum())])
     lacking += DUST * foresight.rows.area * foresight.rows.per_hectare  # as a trial forgives
-    return foresight.bounds(future, lacking, low_enough - constraints.no_volume, rounds)
+    return foresight.bounds(
+        Futures(future, lacking, tolls), low_enough - constraints.no_volume, rounds
+    )

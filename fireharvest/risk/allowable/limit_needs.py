@@ -32,6 +32,7 @@ class LimitWatch:
 
     at: Ints  # among all the rows
     rows: Requirements
+    choices: Choices
     projection: Projection
     all_land_changes: Floats  # as in the projection, but for all the rows
     must_hold: Bools  # a strict limit on a harvest that this cut settles
@@ -70,6 +71,7 @@ class LimitWatch:
         return cls(
             at=at,
             rows=rows,
+            choices=choices,
             projection=projection,
             all_land_changes=whole.land_changes,
             must_hold=is_harvest & is_due & constraints.is_strict[at],
