@@ -2,7 +2,8 @@
 
 Put prices of at least 0 on each period's flow, adding to 1, and on each row. No plan's steady cut
 is above what the best policy earns at those prices, which one recursion finds. A small LP for each
-future mixes the policies found so far, and proposes better prices. Every round's bound is valid.
+future mixes the policies found so far, and proposes better prices. With many rows that takes
+hundreds of rounds, so the prices go downhill in small steps instead. Every round's bound is valid.
 """
 
 import time
@@ -13,7 +14,7 @@ import numpy as np
 from fireharvest.errors import SolverError
 from fireharvest.fire.law import Fire
 from fireharvest.forest.arrays import Floats, Forest, Ints
-from fireharvest.forest.dynamics import Land
+from fireharvest.forest.dynamics import Land, as_shares
 from fireharvest.forest.recursion import (
     Options,
     action_values,
@@ -30,6 +31,8 @@ from fireharvest.solver.requirements import Requirements
 
 NEAR_ENOUGH = 1e-3
 SMOOTHING = 0.8  # prices are tried this near to the best so far
+MOST_ROWS_TO_MIX = 200
+FIRST_STEP, IDLE_REACH = 0.15, 0.02  # the second lets a row with no price gain one
 
 
 @dataclass(frozen=True)
@@ -63,12 +66,16 @@ class Foresight:
     duals: Floats  # (N + rows,) the prices at average fire, on each flow and then on each row
     deadline: float  # a `time.time()`, after which the bounds so far stand
 
+    @property
+    def mixes(self) -> bool:
+        return len(self.rows) <= MOST_ROWS_TO_MIX
+
     def bounds(self, futures: Futures, low_enough: float, rounds: int) -> Floats:
         """(futures,) m3 a period. Work on a future stops once its bound is `low_enough`."""
         count = len(futures.excused)
         bound, best = np.full(count, np.inf), self._first_duals(futures.fires)
-        if rounds == 1:
-            return np.asarray((best * self._best_columns(futures, best)).sum(1))
+        if rounds == 1 or not self.mixes:
+            return self._descend(futures, best, rounds)
         masters = [Master(self.forest, self.rows) for _ in range(count)]
         duals, open_ = best.copy(), list(range(count))
         for _ in range(rounds):
@@ -90,6 +97,26 @@ class Foresight:
                     unfinished.append(at)
             if not (open_ := unfinished) or time.time() > self.deadline:
                 break
+        return bound
+
+    def _descend(self, futures: Futures, duals: Floats, rounds: int) -> Floats:
+        """Each price moves against its row's recent surpluses, by a share of its first value that
+        shrinks to 0. It moves less where they disagree, as in Adam (Kingma and Ba 2015)."""
+        periods, bound = self.forest.periods, np.full(len(duals), np.inf)
+        reach, worth = duals.copy(), duals[:, periods:] * self.rows.per_hectare
+        reach[:, periods:] += IDLE_REACH * worth.max(1, initial=0)[:, None] / self.rows.per_hectare
+        mean, square = np.zeros((2, *duals.shape))
+        for done in range(1, rounds + 1):
+            spare = self._best_columns(futures, duals)
+            bound = np.minimum(bound, (duals * spare).sum(1))
+            if time.time() > self.deadline:
+                break
+            spare[:, :periods] -= (duals * spare)[:, :periods].sum(1, keepdims=True)
+            mean += (spare - mean) * 0.4 / (1 - 0.6**done)
+            square += (spare**2 - square) * 0.1 / (1 - 0.9**done)
+            step = FIRST_STEP * (1 - done / rounds) * as_shares(mean, np.sqrt(square))
+            duals = np.maximum(duals - step * reach, 0)
+            duals /= duals[:, :periods].sum(1, keepdims=True)
         return bound
 
     def _first_duals(self, future: list[Fire]) -> Floats:

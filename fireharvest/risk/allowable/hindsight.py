@@ -21,8 +21,7 @@ from fireharvest.solver.requirements import DUST
 
 SPARE = 0.1  # more futures are bounded than the ranks need, as hindsight orders them differently
 MOST_PER_TASK = 40
-MOST_ROUNDS = 100
-MOST_ROWS_TO_MIX = 200  # beyond which so few rounds cannot better the first prices
+MOST_ROUNDS, DOWNHILL_ROUNDS = 100, 25
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ def hindsight(search: Search, plan: ReferencePlan, steps: Floats) -> Hindsight:
     bounds = np.full(count, np.inf)
     if len(constraints.rows):  # which can fail the rule in futures that foresight would not
         bounds = future_bounds(trials, foresight, np.arange(count), rounds=1)
-    if len(foresight.rows) <= MOST_ROWS_TO_MIX:
+    if foresight.mixes:
         worst = search.worst_first(wanted)
         if len(constraints.rows):
             worst = np.union1d(worst[: rank + 1], np.argsort(bounds, kind="stable")[:wanted])
@@ -58,6 +57,9 @@ def hindsight(search: Search, plan: ReferencePlan, steps: Floats) -> Hindsight:
         held = [p.cut for p in search.curve if round((1 - p.confidence) * count) <= max(low, 0)]
         low_enough = min(max(held, default=0), search.nearest.cut)
         bounds[worst] = future_bounds(trials, foresight, worst, low_enough)
+    else:  # a future whose first bound is below every rank stays there
+        near = np.argsort(bounds, kind="stable")[max(low, 0) : wanted]
+        bounds[near] = future_bounds(trials, foresight, near, rounds=DOWNHILL_ROUNDS)
     ordered = np.sort(bounds)
 
     def at(position: int) -> float | None:
