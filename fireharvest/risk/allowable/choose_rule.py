@@ -17,6 +17,7 @@ from fireharvest.risk.loop import Sample
 
 MOST_FUTURES = 150
 CHALLENGES = np.array([1.003, 1.01, 1.03])  # multiples of the leader's cut
+CHALLENGE_WHEN_LARGE = np.array([1.01])  # its few futures cannot show a smaller gain
 HEAD_STARTS = (1.25, 1.5)
 
 
@@ -60,7 +61,8 @@ class Contest:
         style = replace(self._style, **changes)
         trials = Trials(rule := self.rules.of(style), self.sample, self.pace)
         if lead.best and lead.best.cut > self.level / 2:  # or else a narrow window may be higher
-            cuts = lead.best.cut * CHALLENGES[: 1 if self.pace.few < self.sample.count else None]
+            is_large = self.pace.few < self.sample.count
+            cuts = lead.best.cut * (CHALLENGE_WHEN_LARGE if is_large else CHALLENGES)
             tried = trials.run(self.promise(cuts), np.arange(self.sample.count))
             if not any(lead.passes(Point(0, trial, False)) for trial in tried):
                 return

@@ -20,6 +20,7 @@ from fireharvest.risk.allowable.reference_plans import (
     ReferencePlan,
     plain_plans,
     safer_plans,
+    tempered,
 )
 from fireharvest.risk.allowable.rule import Rule, Rules, Style
 from fireharvest.risk.allowable.schedule import Steps
@@ -100,9 +101,11 @@ class Floors:
         later = self.uncut.margins - np.inf  # the limits on average are seen to afterwards
         failures = int(others.count * (1 - self.confidence) + 1e-9)
         target = Target(self.confidence, failures, later, most)
-        safer = safer_plans(constraints, plan, promise(np.zeros(1))[0], self.sample.fires, SPREAD)
+        steps = promise(np.zeros(1))[0]
+        bolder = tempered(constraints, plan, steps)
+        safer = safer_plans(constraints, plan, steps, self.sample.fires, SPREAD)
         contest = choose_rule.Contest(self.rules, others, target, promise, self.level, self.pace)
-        rule = contest.winner([plan, *safer], rule)
+        rule = contest.winner([*bolder, plan, *safer], None if bolder else rule)
 
         self.pace.expect(self.pace.runs(self.sample.count))
         search = (

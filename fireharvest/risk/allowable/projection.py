@@ -158,14 +158,18 @@ class _Layers:
         stratum = np.append(stratum, forest.routes.source)
         cell = np.append(cell, forest.routes.source * len(forest.ages))
         adds, loses = np.hstack([adds, restart]), np.hstack([loses, 0 * restart])
-        first, _ = self._alike(np.vstack([adds, loses, forest.burn[period].ravel()[cell]]), stratum)
-        owner = self.owner[:, stratum[first]]
-        order = np.argsort(owner, None, "stable")[: np.count_nonzero(owner < len(self.rows))]
-        layer, kind = np.divmod(order, len(first))
-        at = (layer, first[kind])
+        burn = forest.burn[period].ravel()[cell]
+        first, _ = self._alike(np.vstack([adds, loses, burn]), stratum)
+        layer, kind = np.nonzero(self.owner[:, stratum[first]] < len(self.rows))
+        state = first[kind]
+        row, at = self.owner[layer, stratum[state]], (layer, state)
+        # Kinds that differ to some row are mostly alike to any one.
+        keys = np.stack([adds[at], loses[at], burn[state], forest.region_of[stratum[state]], row])
+        order = np.lexsort(keys)
+        own = order[np.diff(keys[:, order], prepend=np.nan).any(0)]
         land = forest.inventory + forest.unroaded.sum(0) + forest.additions[:period].sum(0)
         area = self.by_row(np.broadcast_to(land.sum(1), self.owner.shape))
-        return Exposure(owner[layer, kind], cell[at[1]], adds[at], loses[at], area)
+        return Exposure(row[own], cell[state[own]], keys[0, own], keys[1, own], area)
 
     def _flat(self, values: Floats) -> tuple[Floats, Ints]:
         """(layers, states), and each state's stratum."""

@@ -24,6 +24,7 @@ from fireharvest.workers.pool import Workers
 MARGINS = (0.75, 1.5, 3.0)  # in standard deviations of a row under random fire
 MOST_MARGIN = 0.8  # of the room that a row has with no cutting
 SPREAD_FUTURES = 40
+HEEDED = 0.6  # of what soft limits do to the values. From 0.4 to 0.75 does about as well
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,21 @@ def reference_plan(
     return ReferencePlan(
         level, policy, course, prices.values, prices.dead_values, plan.duals, margins
     )
+
+
+def tempered(constraints: Constraints, plain: ReferencePlan, steps: Floats) -> list[ReferencePlan]:
+    """The plain plan, if a soft limit on the land binds it, with values that heed that less.
+
+    Its own values cut young stands to spare those that the limit counts. But a bad fire locks up
+    what was spared, and only the young stands may be cut then.
+    """
+    is_soft = constraints.is_soft & ~constraints.is_harvest
+    binds = plain.duals[: len(constraints.planning)][constraints.is_row][is_soft].any()
+    if not binds or (free := plan_without(constraints, is_soft, steps)) is None:
+        return []
+    values = HEEDED * plain.values + (1 - HEEDED) * free.values
+    dead_values = HEEDED * plain.dead_values + (1 - HEEDED) * free.dead_values
+    return [replace(plain, values=values, dead_values=dead_values)]
 
 
 def safer_plans(
