@@ -54,7 +54,8 @@ class Floors:
 
     def flat(self, plans: Plans, plan: ReferencePlan) -> Floor:
         """This comes first. Under a time limit, it settles how many futures there are."""
-        rule, promise = self.rules.of(Style(plan, np.ones(self.steps.periods))), self._promise(0)
+        first, promise = self._first_plans(plan, 0.0), self._promise(0)
+        rule = self.rules.of(Style(first[0], np.ones(self.steps.periods)))
         if self.sample.deadline < math.inf:
             few = self.sample.first(64)
             Trials(rule, few, self.pace).run(promise(np.array([self.level])), np.arange(few.count))
@@ -63,12 +64,13 @@ class Floors:
             search = self._search(rule, promise).only_at(0.0)
             if not search.best:
                 return Floor(0.0, plans, plan, rule, search)
-        return self._floor(0.0, plans, plan, rule)
+        return self._floor(0.0, plans, first, rule)
 
     def below(self, start: float, flat: Floor) -> Floor:
         if start != HIGHEST:
             plans = self._plans(start)
-            return self._floor(start, plans, plans.mean_fire or flat.plan, None)
+            first = self._first_plans(plans.mean_fire or flat.plan, start)
+            return self._floor(start, plans, first, None)
         # The flat cut's rule finds a start. That start's own rule may then find a higher one.
         least = FLOOR_KEPT * (flat.search.cut or 0.0)
         own = self.below(start := self.highest_start(flat, flat, least), flat)
@@ -91,8 +93,15 @@ class Floors:
         others = replace(self, sample=replace(self.sample, fires=self.sample.fires.without_level()))
         return others._quickly(found.rule, found.search.promise, found.search.target.most).cut
 
-    def _floor(self, start: float, plans: Plans, plan: ReferencePlan, rule: Rule | None) -> Floor:
-        constraints, promise = self.rules.constraints, self._promise(start)
+    def _first_plans(self, plain: ReferencePlan, start: float) -> list[ReferencePlan]:
+        """The likeliest first. In a large forest, too few futures are tried to tell them apart."""
+        bolder = tempered(self.rules.constraints, plain, self.steps.promised(start, 0.0))
+        return [*bolder, plain][: 1 if self.pace.few < choose_rule.MOST_FUTURES else 2]
+
+    def _floor(
+        self, start: float, plans: Plans, first: list[ReferencePlan], rule: Rule | None
+    ) -> Floor:
+        constraints, promise, plan = self.rules.constraints, self._promise(start), first[-1]
         # Above the plan's level, a cut is bought by missing a pursued limit more than it must be.
         most = plan.level if plans.mean_fire and constraints.is_pursued.any() else math.inf
         others = replace(self.sample, stream=CONTEST).first(
@@ -101,11 +110,9 @@ class Floors:
         later = self.uncut.margins - np.inf  # the limits on average are seen to afterwards
         failures = int(others.count * (1 - self.confidence) + 1e-9)
         target = Target(self.confidence, failures, later, most)
-        steps = promise(np.zeros(1))[0]
-        bolder = tempered(constraints, plan, steps)
-        safer = safer_plans(constraints, plan, steps, self.sample.fires, SPREAD)
+        safer = safer_plans(constraints, plan, promise(np.zeros(1))[0], self.sample.fires, SPREAD)
         contest = choose_rule.Contest(self.rules, others, target, promise, self.level, self.pace)
-        rule = contest.winner([*bolder, plan, *safer], None if bolder else rule)
+        rule = contest.winner([*first, *safer], rule)
 
         self.pace.expect(self.pace.runs(self.sample.count))
         search = (
