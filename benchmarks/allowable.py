@@ -82,8 +82,11 @@ def zones(data: Path, scratch: Path) -> Iterator[Figure]:
     yield _slowing("allowable-cut, 40 units / 10", large, small, 5)
     yield Figure("  memory, MB", large.megabytes, at_most=2000)
     yield Figure(
-        "  below hindsight, 10 units", small.json["hindsight_gap"], _cut(small), at_most=0.05
+        "  below hindsight, 10 units, 300 futures", small.json["hindsight_gap"], _cut(small)
     )
+    usual = timed(fireharvest(*(part for part in ten if part != "--futures=300")))
+    detail = f"{_cut(usual)}, {usual}"
+    yield Figure("  with the default 1,000", usual.json["hindsight_gap"], detail, at_most=0.05)
     if release := released(scratch):
         old = timed([*release, *ten])
         yield speed_up(f"  {LAST_RELEASE} / now, 10 units", old, small, 5)
@@ -99,8 +102,12 @@ def examples(data: Path, scratch: Path) -> Iterator[Figure]:
     [solve] = side_by_side(fireharvest("solve", SPRUCE), repeats=5)
     for path in sorted((ROOT / "scenarios").glob("*.yaml")):
         if path.stem != "no-fire":
-            run = timed(fireharvest("allowable-cut", path))
+            run = timed(fireharvest("allowable-cut", path, "--format=json"))
             yield _slowing(f"allowable-cut {path.stem} / solve spruce", run, solve, 100)
+            if path.stem == "timber-supply":
+                yield Figure(
+                    "  below hindsight", run.json["hindsight_gap"], _cut(run), at_most=0.05
+                )
 
 
 def _slowing(name: str, slow: Timed, fast: Timed, at_most: float) -> Figure:

@@ -10,9 +10,8 @@ from fireharvest.fire.law import Fire
 from fireharvest.forest.dynamics import Policy, follow, planned_removals, taken_up
 from fireharvest.risk import loop
 from fireharvest.risk.allowable.deficits import least_surpluses
-from fireharvest.risk.allowable.hindsight import foresight_of, future_bounds
 from fireharvest.risk.allowable.rule import Cutter
-from tests.support.allowable import plan_and_trials, steady_scenario
+from tests.support.allowable import bounds_of, plan_and_trials, steady_scenario
 from tests.support.commands import write
 from tests.support.reference import Reference
 
@@ -23,12 +22,6 @@ HARD = ("penalty", "best_effort")
 def batches_of(first, size):
     batches = [range(first + n * 100, first + n * 100 + size) for n in range(4)]
     return pytest.mark.parametrize("seeds", batches)
-
-
-def bounds_of(trials, plan, count):
-    constraints = trials.rule.constraints
-    foresight = foresight_of(constraints, plan, np.zeros(constraints.forest.periods), np.inf)
-    return future_bounds(trials, foresight, np.arange(count))
 
 
 def feasible(seeds, futures, change=lambda scenario: scenario, **options):
@@ -116,20 +109,43 @@ def soft_on_land(scenario):
     return without_removals(scenario)
 
 
+def with_old_forest(scenario):
+    """Under one fire rate and with no treatments, no action can help such a limit."""
+    horizon, fire = scenario["horizon"], scenario["fire"]
+    old = horizon["period_years"] * (horizon["age_classes"] - 1)
+    limit = {"quantity": "standing_area", "from_age": old, "min_share": 0.1, "best_effort": True}
+    fire = {"annual_rate": 0.005, "variability": fire["variability"]}
+    return without_removals(scenario) | {"limits": [limit], "fire": fire}
+
+
+class Greedy(Cutter):
+    def __init__(self, rule, cut, tolls):
+        super().__init__(rule, np.full((1, rule.constraints.forest.periods), cut))
+        self.tolls, self.paid = tolls, 0
+
+    def act(self, period, land, ledger):
+        acts = super().act(period, land, ledger)
+        self.paid += self.tolls.paid(period, acts.acted)
+        return acts
+
+
+@pytest.mark.parametrize("change", [soft_on_land, with_old_forest])
 @batches_of(60, 16)
-def test_no_soft_limit_ends_below_what_the_bound_allows_it(seeds):
-    near = 0
-    for _, plan, trials in feasible(seeds, 12, soft_on_land):
+def test_no_soft_limit_ends_below_what_the_bound_allows_it(seeds, change):
+    near = tolled = 0
+    for _, plan, trials in feasible(seeds, 12, change):
         rule, constraints, future = trials.rule, trials.rule.constraints, trials.sample.drawn
         rows, on_land = constraints.rows, constraints.is_soft & ~constraints.is_harvest
-        greedy = Cutter(rule, np.full((1, constraints.forest.periods), 3 * plan.level))
-        surplus = rows.surplus(loop.follow(greedy, future).expected)
-        room = ((surplus - least_surpluses(rule, future)) / rows.area / rows.per_hectare)[
-            :, on_land
-        ]
-        assert (room > -1e-8).all()
+        least, tolls = least_surpluses(rule, future)
+        for times in (0.7, 1, 3):
+            greedy = Greedy(rule, times * plan.level, tolls)
+            surplus = rows.surplus(loop.follow(greedy, future).expected)
+            room = ((surplus - greedy.paid - least) / rows.area / rows.per_hectare)[:, on_land]
+            assert (room > -1e-8).all()
+            tolled += (greedy.paid > 1e-6 * rows.area * rows.per_hectare).sum()
         near += ((room < 1e-8) & (np.abs(surplus[:, on_land]) > 1)).sum()
     assert near > 10  # so the bound is no looser than it must be
+    assert tolled > 10 or change is soft_on_land
 
 
 def stopping(forest, mix, period, land, totals, acted):

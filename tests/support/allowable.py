@@ -8,6 +8,7 @@ from fireharvest.fire.law import Fires
 from fireharvest.forest.build.forest import build_forest
 from fireharvest.progress import quietly
 from fireharvest.risk.allowable.constraints import Constraints
+from fireharvest.risk.allowable.hindsight import foresight_of, future_bounds
 from fireharvest.risk.allowable.pace import Pace
 from fireharvest.risk.allowable.reference_plans import reference_plan
 from fireharvest.risk.allowable.rule import Rules, Style
@@ -79,3 +80,9 @@ def plan_and_trials(path, count):
     rule = Rules(constraints).of(Style(plan, flat + 1))
     sample = Sample(Fires.of(scenario, forest, 1), count, Workers(), stream=1)
     return plan, Trials(rule, sample, Pace(quietly, count, 1))
+
+
+def bounds_of(trials, plan, count, **options):
+    constraints = trials.rule.constraints
+    foresight = foresight_of(constraints, plan, np.zeros(constraints.forest.periods), np.inf)
+    return future_bounds(trials, foresight, np.arange(count), **options)

@@ -67,7 +67,7 @@ def least_surpluses(rule: Rule, future: list[Fire]) -> tuple[Floats, Tolls]:
         shocks.append(scaled)
 
     # In terms of the end: how much of a change in each period lasts, and what each fire adds.
-    kept, low, high = np.moveaxis(shocks, 1, 0)
+    kept, low, high = np.stack(shocks, 1)
     lasts = np.cumprod(kept[::-1], 0)[::-1]
     later = np.concatenate([lasts[1:], np.ones((1, *least.shape))])
     above = np.maximum(np.cumsum((later * low)[::-1], 0)[::-1] - least, 0)
@@ -77,7 +77,7 @@ def least_surpluses(rule: Rule, future: list[Fire]) -> tuple[Floats, Tolls]:
         tolls[t][:, np.setdiff1d(np.arange(len(rows)), watch.at)] = MOST_TOLL
     harms = [_harms(rule, watch) for watch in rule.watches]
     rates = lasts * np.minimum.accumulate(tolls[::-1])[::-1] * _is_only_harmed(rule)
-    return least - 2 * DUST * rows.area * rows.per_hectare * rates.sum(0), Tolls(harms, rates)
+    return least, Tolls(harms, rates)
 
 
 def _shocks(rule: Rule, period: int, fire: Fire) -> Floats:

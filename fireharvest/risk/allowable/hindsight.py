@@ -134,6 +134,10 @@ def _bounds(
     tolls = None
     if (on_land := used & constraints.is_soft & ~constraints.is_harvest).any():
         least, tolls = least_surpluses(rule, future)
+        # The rule forgives each period's cut a speck of harm, and so must the tolls.
+        least -= (
+            2 * DUST * constraints.rows.area * constraints.rows.per_hectare * tolls.rates.sum(0)
+        )
         lacking[:, on_land], tolls = -least[:, on_land], tolls.of_rows(used)
     lacking = np.pad(lacking[:, used], [(0, 0), (0, len(foresight.rows) - used.sum())])
     lacking += DUST * foresight.rows.area * foresight.rows.per_hectare  # as a trial forgives
