@@ -53,9 +53,8 @@ class _Tolled(FixedShares):
     def act(self, period: int, land: Land, ledger: Ledger) -> Acts:
         acts = super().act(period, land, ledger)
         if self.tolls:
-            ledger.notes["tolls"] = ledger.notes.get("tolls", 0) + self.tolls.paid(
-                period, acts.acted
-            )
+            paid = self.tolls.paid(period, acts.acted)
+            ledger.notes["tolls"] = ledger.notes.get("tolls", 0) + paid
         return acts
 
 
@@ -79,10 +78,8 @@ class Foresight:
         masters = [Master(self.forest, self.rows) for _ in range(count)]
         duals, open_ = best.copy(), list(range(count))
         for _ in range(rounds):
-            columns, unfinished = (
-                self._best_columns(futures.only(np.array(open_)), duals[open_]),
-                [],
-            )
+            columns = self._best_columns(futures.only(np.array(open_)), duals[open_])
+            unfinished = []
             for at, column in zip(open_, columns, strict=True):
                 if (earned := float((duals[at] * column).sum())) < bound[at]:
                     bound[at], best[at] = earned, duals[at]
