@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from multiprocessing import Pipe
+from functools import partial
 from typing import Any, Generic, TypeVar
 
-from fireharvest.workers.pool import Workers
+from fireharvest.workers.pool import Workers, their_ends
 
 Member = TypeVar("Member")
 Done = TypeVar("Done")
@@ -53,25 +53,32 @@ class Crew(Generic[Member]):
 @contextmanager
 def crew(workers: Workers, members: Sequence[Member]) -> Iterator[Crew[Member]]:
     """A cluster is too far away for such short calls, so with one they all stay here."""
-    places, away, their_ends = min(workers.local, len(members)), [], []
-    with ExitStack() as stack:
-        for place in range(1, places):
+    pipes, away = workers.pipes[: len(members) - 1], []
+    places = 1 + len(pipes)
+    try:
+        for number, (ours, theirs) in enumerate(pipes):
             assert workers.executor is not None
-            ours, theirs = map(stack.enter_context, Pipe())
-            away.append(
-                _Away(ours, workers.executor.submit(_serve, theirs, members[place::places]))
-            )
-            their_ends.append(theirs)
-            stack.callback(away[-1].ask, None)
-        for worker, theirs in zip(away, their_ends, strict=True):
-            worker.answer()
-            theirs.close()  # or we could wait for ever to write to a worker that has died
+            serving = workers.executor.submit(_serve, number, members[number + 1 :: places])
+            serving.add_done_callback(partial(_hang_up, theirs))
+            away.append(_Away(ours, serving))
+        for worker in away:
+            worker.answer()  # it has its members, so what they share may now change
         yield Crew(members[::places], away)
+    finally:
+        for worker in away:
+            worker.ask(None)
+    for worker in away:
+        worker.serving.result()  # which frees its pipe for the next crew
 
 
-def _serve(line: Any, members: Sequence[Any]) -> None:
-    with line:
-        line.send("ready")
-        while call := line.recv():
-            method, items = call
-            line.send(list(map(method, members, items)))
+def _serve(pipe: int, members: Sequence[Any]) -> None:
+    (line := their_ends[pipe]).send("ready")
+    while call := line.recv():
+        method, items = call
+        line.send(list(map(method, members, items)))
+
+
+def _hang_up(theirs: Any, serving: "Future[None]") -> None:
+    """Or we could wait for ever to write to a worker that has died."""
+    if serving.cancelled() or serving.exception():
+        theirs.close()

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import shutil
 import signal
 import sys
 import tempfile
@@ -26,6 +27,8 @@ NO_WORKER_SECONDS = 30
 MOST_WINDOWS_JOBS = 61  # Windows can wait on no more processes at once
 # Forked workers need not import everything again. Only on Linux is that safe.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+MOST_PIPES = 3
+their_ends: list[Any] = []  # in a local worker
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Workers:
     executor: Executor | None = None  # None works in this process
     check: Callable[[], None] = lambda: None  # raises if waiting longer is pointless
     folder: Path | None = None  # that local workers can read
-    local: int = 1  # how many of those there are
+    pipes: Sequence[tuple[Any, Any]] = ()  # to them: our end, and the one that is in `their_ends`
 
     def share(self, value: Item) -> Item:
         """What to put in tasks in place of a large value. It is of no other use."""
@@ -91,13 +94,14 @@ def _local(jobs: int) -> Iterator[Workers]:
         jobs = min(jobs, MOST_WINDOWS_JOBS)
     context = multiprocessing.get_context(START_METHOD)
     others = set(multiprocessing.active_children())
-    executor = _Pool(jobs, context, initializer=_follow_parent)
+    folder = Path(tempfile.mkdtemp(prefix="fireharvest-"))
+    # Made now, since handing one over later takes a socket, whose path may be too long.
+    pipes = [context.Pipe() for _ in range(min(jobs - 1, MOST_PIPES))]
+    given = folder, [theirs for _, theirs in pipes]
+    executor = _Pool(jobs, context, initializer=_follow_parent, initargs=given)
     try:
         executor.submit(int).result()  # fork now, before a progress bar starts its thread
-        with tempfile.TemporaryDirectory(
-            prefix="fireharvest-", ignore_cleanup_errors=True
-        ) as folder:
-            yield Workers(executor, folder=Path(folder), local=jobs)
+        yield Workers(executor, folder=folder, pipes=pipes)
     except BrokenProcessPool:
         if sys.version_info < (3, 11, 5):  # whose pools wait for ever on a full pipe (gh-94777)
             cast(Any, executor)._call_queue._reader.close()
@@ -107,7 +111,10 @@ def _local(jobs: int) -> Iterator[Workers]:
         for process in set(multiprocessing.active_children()) - others:
             process.kill()
             process.join()
-        executor.shutdown(wait=False)
+        # An abrupt exit must not catch the pool's threads as they tidy up. They may also hang.
+        (closing := threading.Thread(target=executor.shutdown, daemon=True)).start()
+        closing.join(1)
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 class _Pool(ProcessPoolExecutor):
@@ -122,19 +129,24 @@ class _Pool(ProcessPoolExecutor):
             sys.modules["__main__"] = script
 
 
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, never outlive it, and leave nothing behind if it kills us."""
+def _follow_parent(folder: Path, ends: list[Any]) -> None:
+    """Leave Ctrl-C to the parent, never outlive it, and leave nothing if either is killed."""
     if sys.platform != "win32":
         # Importing Pyomo makes a lock. Under any other start method that is a named semaphore,
         # which a killed process leaks. A worker starts no processes, so nothing else changes.
         multiprocessing.set_start_method("fork", force=True)
+    their_ends[:] = ends
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     parent: Any = multiprocessing.parent_process()
 
-    def exit_with_parent() -> None:
-        parent.join()
+    def exit_with_parent(seconds: float | None = None) -> None:
+        parent.join(seconds)
+        if not parent.is_alive():
+            shutil.rmtree(folder, ignore_errors=True)
         os._exit(1)
 
+    # `timeout` and batch systems end the parent and its workers together.
+    signal.signal(signal.SIGTERM, lambda *_: exit_with_parent(1))
     threading.Thread(target=exit_with_parent, daemon=True).start()
 
 

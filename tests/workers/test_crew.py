@@ -2,6 +2,7 @@
 
 import os
 import signal
+import tempfile
 import time
 
 import numpy as np
@@ -37,6 +38,16 @@ def test_each_member_keeps_its_own_state(jobs):
         assert len(set(four.call(Tally.where, range(4)))) == min(jobs, 4)
 
 
+def test_one_crew_follows_another_even_in_a_deep_temporary_folder(monkeypatch, tmp_path):
+    (deep := tmp_path / ("deep" * 30)).mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(deep))
+    with start_workers(3, None) as workers:
+        for _ in range(3):
+            with crew(workers, [Tally() for _ in range(3)]) as three:
+                assert three.call(Tally.add, [1, 2, 3]) == [1, 2, 3]
+    assert list(deep.iterdir()) == []
+
+
 def test_a_worker_sees_a_shared_array_change():
     with start_workers(2, None) as workers:
         shared = SharedArray((3,), workers.folder)
@@ -57,9 +68,9 @@ def test_a_shared_array_takes_its_file_with_it(tmp_path):
 
 def test_a_members_error_is_raised_here():
     with (
+        pytest.raises(TypeError, match="unsupported operand"),
         start_workers(2, None) as workers,
         crew(workers, [Tally(), Tally()]) as two,
-        pytest.raises(TypeError, match="unsupported operand"),
     ):
         two.call(Tally.add, [1, "one"])
 

@@ -57,16 +57,20 @@ def test_the_seed_sets_the_fires():
         (lambda process, children: children[0].kill(), 1, "A worker process died"),
         (lambda process, children: os.killpg(process.pid, signal.SIGINT), 130, "Interrupted"),
         (lambda process, children: process.kill(), -signal.SIGKILL, ""),
+        (lambda process, children: os.killpg(process.pid, signal.SIGTERM), -signal.SIGTERM, ""),
     ],
-    ids=["dead worker", "Ctrl-C", "dead parent"],
+    ids=["dead worker", "Ctrl-C", "dead parent", "all terminated"],
 )
 @pytest.mark.sweep
-def test_a_stopped_run_leaves_no_process(stop, code, message):
+def test_a_stopped_run_leaves_no_process_and_no_file(stop, code, message, monkeypatch, tmp_path):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
     process = spawn(*LONG, "-j", 2)
     children = busy_children(process, 2)
+    [folder] = tmp_path.glob("fireharvest-*")
     stop(process, children)
     assert message in failure_of(process, code)
     wait_for(lambda: all(map(is_gone, children)))
+    assert not folder.exists()
 
 
 def as_on_macos(*arguments):
