@@ -1,5 +1,6 @@
 """Calls to GDAL, with its errors and warnings as ours."""
 
+import gc
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -37,7 +38,9 @@ def read(layer: Layer, notes: list[Problem], **options: Any) -> Any:
     if "sql" not in options:
         options["layer"] = layer.name
     with translated(layer.place, notes):
-        return pyogrio.raw.read(_address(layer.path), return_fids=True, **options)
+        found = pyogrio.raw.read(_address(layer.path), return_fids=True, **options)
+    gc.collect(1)  # pyogrio leaves the shapes in a reference cycle, and batches would pile up
+    return found
 
 
 def is_plain(path: Path) -> bool:
